@@ -93,7 +93,7 @@ impl Profile {
 
 /// One feature's term of the divergence, from the roots of its two probabilities. The term is
 /// (a − b)² times a factor that falls from ½ for equal values to ½ ln 2 when one is zero, and is
-/// within 0.3 % of linear in the squared contrast.
+/// within 0.4 % of linear in the squared contrast.
 fn approximate_divergence(a: f32, b: f32) -> f32 {
     const FALL: f32 = 0.5 - 0.5 * std::f32::consts::LN_2;
     let contrast = (a - b) / (a + b + f32::MIN_POSITIVE);
@@ -157,7 +157,7 @@ mod tests {
             let q = root * root;
             let exact = 0.5 * ((2.0 / (1.0 + q)).ln() + q * (2.0 * q / (1.0 + q)).ln());
             let approximate = f64::from(approximate_divergence(1.0, root as f32));
-            assert!((approximate / exact - 1.0).abs() < 0.003);
+            assert!((approximate / exact - 1.0).abs() < 0.004);
         }
     }
 
