@@ -1,6 +1,8 @@
 //! A radix sort of single-precision draws that remembers where each came from.
 
 const SIGN: u32 = 1 << 31;
+const DIGIT_BITS: u32 = 9;
+const DIGITS: usize = 1 << DIGIT_BITS;
 
 /// Entries hold an order-preserving key in their upper half and a slot in their lower half.
 #[derive(Clone, Debug)]
@@ -34,7 +36,8 @@ impl RadixSorter {
             self.zero_slots[index - others] = slot;
             others += usize::from(draw != 0.0);
         }
-        let sorted = sort_by_key(&mut self.entries[..others], &mut self.spare[..others]);
+        let sorted = &mut self.entries[..others];
+        sort_by_key(sorted, &mut self.spare[..others]);
 
         let negatives = sorted.partition_point(|&entry| ((entry >> 32) as u32) < SIGN);
         let zeros = negatives..negatives + draws.len() - others;
@@ -62,29 +65,79 @@ fn unpack(entries: &[u64], values: &mut [f64], slots: &mut [u32]) {
     }
 }
 
-fn sort_by_key<'a>(mut entries: &'a mut [u64], mut spare: &'a mut [u64]) -> &'a [u64] {
-    let digit = |entry: u64, pass: usize| usize::from((entry >> (32 + 8 * pass)) as u8);
-    let mut counts = [[0u32; 256]; 4];
+/// Two radix passes order the entries by the leading bits of their keys' range. Few entries share
+/// those, and they are put right by comparison, which is cheaper than two more passes.
+fn sort_by_key(entries: &mut [u64], spare: &mut [u64]) {
+    let keys = entries.iter().map(|entry| (entry >> 32) as u32);
+    let (lowest, highest) = keys.fold((u32::MAX, 0), |(low, high), key| {
+        (low.min(key), high.max(key))
+    });
+    if lowest >= highest {
+        return;
+    }
+    let dropped_bits = ((highest - lowest).ilog2() + 1).saturating_sub(2 * DIGIT_BITS);
+    let prefix = |entry: u64| (((entry >> 32) as u32 - lowest) >> dropped_bits) as usize;
+    let low_digit = |entry| prefix(entry) % DIGITS;
+    let high_digit = |entry| prefix(entry) / DIGITS % DIGITS;
+
+    let (mut low_counts, mut high_counts) = ([0; DIGITS], [0; DIGITS]);
     for &entry in entries.iter() {
-        for (pass, counts) in counts.iter_mut().enumerate() {
-            counts[digit(entry, pass)] += 1;
-        }
+        low_counts[low_digit(entry)] += 1;
+        high_counts[high_digit(entry)] += 1;
     }
-    for (pass, next) in counts.iter_mut().enumerate() {
-        let Some(&first) = entries.first() else { break };
-        if next[digit(first, pass)] as usize == entries.len() {
-            continue;
-        }
-        let mut start = 0;
-        for count in next.iter_mut() {
-            start += std::mem::replace(count, start);
-        }
-        for &entry in entries.iter() {
-            let place = &mut next[digit(entry, pass)];
-            spare[*place as usize] = entry;
-            *place += 1;
-        }
-        std::mem::swap(&mut entries, &mut spare);
+    distribute(entries, spare, &mut low_counts, low_digit);
+    distribute(spare, entries, &mut high_counts, high_digit);
+
+    let mut done = 0;
+    while let Some(offset) = entries[done..]
+        .windows(2)
+        .position(|pair| pair[0] >> 32 > pair[1] >> 32)
+    {
+        let misplaced = done + offset;
+        let shared = prefix(entries[misplaced]);
+        let shares = |entry: &&u64| prefix(**entry) == shared;
+        let start = misplaced - entries[..misplaced].iter().rev().take_while(shares).count();
+        done = misplaced + entries[misplaced..].iter().take_while(shares).count();
+        entries[start..done].sort_unstable();
     }
-    entries
+}
+
+/// One stable pass of a counting sort. The counts are used up.
+fn distribute(
+    from: &[u64],
+    to: &mut [u64],
+    counts: &mut [u32; DIGITS],
+    digit: impl Fn(u64) -> usize,
+) {
+    let mut start = 0;
+    for count in counts.iter_mut() {
+        start += std::mem::replace(count, start);
+    }
+    for &entry in from {
+        let place = &mut counts[digit(entry)];
+        to[*place as usize] = entry;
+        *place += 1;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_tight_cluster_beside_an_outlier_is_sorted() {
+        let mut draws: Vec<f32> = (0..500)
+            .map(|i| 1.0 + (i * 37 % 101) as f32 * 1e-5)
+            .collect();
+        draws.extend([-1e30, 0.0, 1e-40]);
+        let slots: Vec<u32> = (0..503).collect();
+        let (mut values, mut sorted_slots) = (vec![0.0; 503], vec![0; 503]);
+        RadixSorter::new(503).sort(&draws, &slots, &mut values, &mut sorted_slots);
+        assert!(values.is_sorted());
+        assert!(
+            values.into_iter().eq(sorted_slots
+                .iter()
+                .map(|&slot| f64::from(draws[slot as usize])))
+        );
+    }
 }
