@@ -1,0 +1,66 @@
+// The page's state, and what changes it.
+
+const state = { shown: [], page: 0, chosen: null, focus: null, sortColumn: "main", reversed: false };
+
+function drawCohort() {
+  // Redrawing replaces the table's buttons, so the keyboard's place is put back.
+  const { id } = document.activeElement;
+  const wasOnRow = byId("sample-table").tBodies[0].contains(document.activeElement);
+  drawStack(state.shown, state.chosen);
+  drawTable(state, { sort, choose });
+  (wasOnRow ? document.querySelector(".chosen button") : byId(id))?.focus({ preventScroll: true });
+}
+
+/** Filters and sorts anew. If the chosen sample has dropped out, the first takes its place. */
+function refilter() {
+  state.shown = filteredSamples(state);
+  state.page = 0;
+  if (state.shown.length > 0 && !state.shown.includes(state.chosen)) {
+    state.chosen = state.shown[0];
+    drawSample(state.chosen);
+  }
+  drawCohort();
+}
+
+function choose(sample) {
+  state.chosen = sample;
+  state.page = Math.floor(state.shown.indexOf(sample) / PAGE_SIZE);
+  drawCohort();
+  drawSample(sample);
+  byId("sample-facts").scrollIntoView({ block: "nearest" });
+  byId("spectrum").scrollIntoView({ block: "nearest" });
+}
+
+function sort(column) {
+  state.reversed = column === state.sortColumn && !state.reversed;
+  state.sortColumn = column;
+  refilter();
+}
+
+function focusOn(component) {
+  Object.assign(state, { focus: component, sortColumn: component === null ? "main" : "focus", reversed: false });
+  refilter();
+}
+
+function turnPage(by) {
+  state.page += by;
+  drawCohort();
+}
+
+byId("search").addEventListener("input", refilter);
+byId("flagged").addEventListener("change", refilter);
+byId("component").addEventListener("change", ({ target }) => focusOn(target.value === "" ? null : Number(target.value)));
+byId("previous").addEventListener("click", () => turnPage(-1));
+byId("next").addEventListener("click", () => turnPage(1));
+byId("show-all").addEventListener("change", () => drawExposures(state.chosen));
+byId("stack").addEventListener("mousemove", (event) => drawReadout(sampleUnder(event, state.shown)));
+byId("stack").addEventListener("mouseleave", () => drawReadout(null));
+byId("stack").addEventListener("click", (event) => {
+  const sample = sampleUnder(event, state.shown);
+  if (sample) choose(sample);
+});
+window.addEventListener("resize", () => drawStack(state.shown, state.chosen));
+
+drawFilters();
+drawLegend(focusOn);
+refilter();

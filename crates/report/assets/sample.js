@@ -1,0 +1,76 @@
+// The chosen sample: its spectrum, and its exposures with their intervals.
+
+/** An absent component is still listed if its interval reaches this share. */
+const LISTED_FROM = 0.02;
+const MOST_ABSENT_LISTED = 6;
+const MOST_LISTED = 15;
+
+function listedComponents(sample) {
+  const all = largestFirst(sample.mean);
+  const present = all.filter((component) => sample.called.has(component));
+  const rest = all.filter((component) => !sample.called.has(component));
+  if (byId("show-all").checked) return [...present, ...rest];
+  const possible = rest.filter((component) => sample.high[component] >= LISTED_FROM);
+  return [...present, ...possible.slice(0, hasCalls ? MOST_ABSENT_LISTED : MOST_LISTED)];
+}
+
+function exposureRow(sample, component, ticks, along) {
+  const [mean, low, high] = [sample.mean, sample.low, sample.high].map((values) => values[component]);
+  const isAbsent = hasCalls && !sample.called.has(component);
+  const colour = coloured.includes(component) ? colourOf(component) : "#7b8794";
+  const track = html(
+    "div",
+    { class: "track" },
+    ticks.map((tick) => html("span", { class: "rule", style: { left: along(tick) } })),
+    html("span", { class: "interval", style: { left: along(low), width: along(high - low), background: colour } }),
+    html("span", { class: "mean", style: { left: along(mean), borderColor: colour, background: isAbsent ? "white" : colour } }),
+  );
+  const number = (text) => html("td", { class: "number" }, text);
+  const interval = high < 0.0005 ? "<0.1 %" : `${(100 * low).toFixed(1)} to ${percentage(high)} %`;
+  const call = () => [
+    number(sample.probability[component].toFixed(3)),
+    html("td", { class: "call" }, isAbsent ? "not called" : "present"),
+    number(whole(sample.called.get(component) ?? 0)),
+  ];
+  return html(
+    "tr",
+    { class: hasCalls ? (isAbsent ? "absent" : "present") : null },
+    html("td", {}, swatch(colourOf(component)), components[component]),
+    html("td", { class: "range" }, track),
+    number(`${percentage(mean)} %`),
+    number(interval),
+    hasCalls ? call() : null,
+  );
+}
+
+function drawExposures(sample) {
+  const top = Math.min(1, 1.05 * Math.max(0.05, ...sample.high, ...sample.mean));
+  const along = (fraction) => `${(100 * fraction) / top}%`;
+  const ticks = ticksUpTo(top, 6);
+  const labels = ticks.map((tick) => html("span", { class: "tick", style: { left: along(tick) } }, `${whole(100 * tick)} %`));
+  const number = (text) => html("th", { class: "number" }, text);
+  const headings = html(
+    "tr",
+    {},
+    html("th", {}, capitalised(words.component)),
+    html("th", { class: "range" }, html("div", { class: "track" }, labels)),
+    number("Mean share"),
+    number("95 % interval"),
+    hasCalls ? [number("P(present)"), html("th", {}, "Call"), number(`${capitalised(words.count)}s`)] : null,
+  );
+  const table = byId("exposures");
+  table.tHead.replaceChildren(headings);
+  table.tBodies[0].replaceChildren(...listedComponents(sample).map((component) => exposureRow(sample, component, ticks, along)));
+}
+
+function drawSample(sample) {
+  byId("sample-name").textContent = sample.name;
+  const facts = [counted(sample.total, words.count)];
+  if (sample.total === 0) facts.push("so these exposures are only what the model expects of any " + words.sample);
+  else if (spectra && similarity(sample) > 0) facts.push(`cosine similarity of observed and fitted ${similarity(sample).toFixed(3)}`);
+  byId("sample-facts").replaceChildren(`${facts.join(", ")}. `, ...flagChips(sample));
+  byId("show-all-label").textContent = `Show all ${counted(components.length, words.component)}`;
+  drawSpectrum(sample);
+  drawExposures(sample);
+}
+

@@ -1,0 +1,56 @@
+// One sample's observed spectrum as bars, with the fitted spectrum as rings.
+
+const SPECTRUM = { left: 58, width: 1136, top: 30, height: 180 };
+
+function spectrumFigure(sample) {
+  const { left, width, top, height } = SPECTRUM;
+  const expected = fitted(sample);
+  const highest = 1.05 * Math.max(4, ...sample.observed, ...expected);
+  const up = (count) => top + height * (1 - count / highest);
+  const pitch = width / spectra.bars.length;
+  const barWidth = Math.min(0.72 * pitch, 40);
+  const text = (attributes, content) => svg("text", { "font-size": 11, fill: "#616e7c", ...attributes }, content);
+
+  const grid = ticksUpTo(highest, 4).map((count) => [
+    svg("path", { d: `M${left} ${up(count)}h${width}`, stroke: count ? "#e4e7eb" : "#616e7c" }),
+    text({ x: left - 6, y: up(count) + 4, "text-anchor": "end" }, whole(count)),
+  ]);
+
+  const hasTicks = pitch >= 7;
+  const tickOf = (bar) => ([...bar.tick].length > 12 ? `${[...bar.tick].slice(0, 11).join("")}…` : bar.tick);
+  const bars = spectra.bars.map((bar, index) => {
+    const [x, count] = [left + (index + 0.5) * pitch, sample.observed[index]];
+    const ring = { cx: x, cy: up(expected[index]), r: Math.min(3, 0.4 + pitch / 4), "stroke-width": Math.min(1.2, pitch / 4) };
+    const tick = { x: -(top + height + 7), y: x + 3, transform: "rotate(-90)", "text-anchor": "end", "font-size": 9 };
+    return svg(
+      "g",
+      { class: "channel" },
+      svg("title", {}, `${bar.name}: ${whole(count)} observed, ${expected[index].toFixed(1)} fitted`),
+      svg("rect", { x: x - barWidth / 2, y: up(count), width: barWidth, height: up(0) - up(count), fill: bar.colour }),
+      svg("circle", { ...ring, fill: "white", stroke: "#1f2933" }),
+      hasTicks ? text(tick, tickOf(bar)) : null,
+    );
+  });
+
+  let start = left;
+  const bands = spectra.groups.map(({ label, colour, size }) => {
+    const [x, span] = [start, size * pitch];
+    start += span;
+    return [
+      svg("rect", { x: x + 0.5, y: top - 10, width: Math.max(span - 1, 0.5), height: 8, fill: colour }),
+      text({ x: x + span / 2, y: top - 15, "text-anchor": "middle", fill: "#1f2933", "font-size": Math.min(13, 0.8 * span) }, label),
+    ];
+  });
+
+  const tickRoom = hasTicks ? 6.5 * Math.max(...spectra.bars.map((bar) => tickOf(bar).length)) : 0;
+  const viewBox = `0 0 ${left + width + 6} ${top + height + tickRoom + 12}`;
+  return svg("svg", { viewBox, role: "img", "aria-label": "Observed and fitted spectrum" }, grid, bars, bands);
+}
+
+function drawSpectrum(sample) {
+  const hasCounts = spectra && sample.observed.some((count) => count > 0);
+  if (!hasCounts) return byId("spectrum").replaceChildren();
+  const caption = `Bars are observed ${words.count}s and rings are fitted${spectra.key ? `. Types: ${spectra.key}` : ""}.`;
+  byId("spectrum").replaceChildren(spectrumFigure(sample), html("p", { class: "hint" }, caption));
+}
+

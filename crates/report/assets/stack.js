@@ -1,0 +1,93 @@
+// The cohort's stacked exposures, under a strip of totals. Where there are more samples than
+// pixels, a column is the mean of its samples.
+
+const STACK = { left: 64, totalsTop: 20, totalsHeight: 50, top: 96, height: 216, widestBar: 56 };
+
+function stackWidth(shown) {
+  return Math.max(1, Math.min(byId("stack").clientWidth - STACK.left, STACK.widestBar * shown.length));
+}
+
+function drawStack(shown, chosen) {
+  const canvas = byId("stack");
+  const ratio = window.devicePixelRatio;
+  canvas.width = canvas.clientWidth * ratio;
+  canvas.height = canvas.clientHeight * ratio;
+  const pen = canvas.getContext("2d");
+  pen.scale(ratio, ratio);
+
+  const width = stackWidth(shown);
+  const columns = Math.min(shown.length, Math.floor(width * ratio));
+  const edge = (column) => Math.round((STACK.left + (column * width) / columns) * ratio) / ratio;
+  const gap = width / columns >= 6 ? 1 : 0;
+  const largestTotal = shown.reduce((most, sample) => Math.max(most, sample.total), 10);
+  const decades = Math.ceil(Math.log10(largestTotal));
+
+  for (let column = 0; column < columns; column++) {
+    const [start, end] = [column, column + 1].map((index) => Math.floor((index * shown.length) / columns));
+    drawColumn(pen, shown.slice(start, end), edge(column), edge(column + 1) - edge(column) - gap, decades);
+  }
+  drawStackAxes(pen, decades);
+  if (shown.includes(chosen)) {
+    const x = STACK.left + ((shown.indexOf(chosen) + 0.5) * width) / shown.length;
+    pen.fillStyle = "#1f2933";
+    pen.fill(new Path2D(`M${x} ${STACK.top + STACK.height + 3}l6 10h-12z`));
+  }
+}
+
+function drawColumn(pen, group, x, width, decades) {
+  const meanOf = (value) => group.reduce((sum, sample) => sum + value(sample), 0) / group.length;
+  const height = (STACK.totalsHeight * meanOf((sample) => Math.log10(Math.max(1, sample.total)))) / decades;
+  pen.fillStyle = "#7b8794";
+  pen.fillRect(x, STACK.totalsTop + STACK.totalsHeight - height, width, height);
+
+  pen.fillStyle = OTHER_COLOUR;
+  pen.fillRect(x, STACK.top, width, STACK.height);
+  const level = (share) => Math.round(STACK.top + STACK.height * (1 - Math.min(1, share)));
+  let below = 0;
+  for (const component of coloured) {
+    const above = below + meanOf((sample) => sample.mean[component]);
+    pen.fillStyle = colourOf(component);
+    pen.fillRect(x, level(above), width, level(below) - level(above));
+    below = above;
+  }
+}
+
+function drawStackAxes(pen, decades) {
+  Object.assign(pen, { fillStyle: "#616e7c", font: "11px system-ui, sans-serif", textBaseline: "middle" });
+  pen.fillText(`${capitalised(words.count)}s (log scale)`, STACK.left, STACK.totalsTop - 10);
+  pen.fillText(`Share of ${words.count}s`, STACK.left, STACK.top - 10);
+  pen.textAlign = "right";
+  for (const power of [0, Math.round(decades / 2), decades]) {
+    const label = (10 ** power).toLocaleString("en", { notation: power > 5 ? "compact" : "standard" });
+    pen.fillText(label, STACK.left - 6, STACK.totalsTop + STACK.totalsHeight * (1 - power / decades));
+  }
+  for (const share of [0, 25, 50, 75, 100]) {
+    pen.fillText(`${share} %`, STACK.left - 6, STACK.top + STACK.height * (1 - share / 100));
+  }
+}
+
+const sampleUnder = (event, shown) =>
+  shown[Math.floor(((event.offsetX - STACK.left) / stackWidth(shown)) * shown.length)];
+
+function drawReadout(sample) {
+  const parts = sample
+    ? [html("strong", { class: "share" }, sample.name), ...shareChips(sample, 5)]
+    : [];
+  byId("stack-readout").replaceChildren(...parts);
+}
+
+function drawLegend(sortBy) {
+  const entries = coloured.map((component) =>
+    html(
+      "button",
+      { click: () => sortBy(component) },
+      swatch(colourOf(component)),
+      `${components[component]} `,
+      html("small", {}, `${percentage(cohortShare[component])} %`),
+    ),
+  );
+  const others = components.length - coloured.length;
+  if (others > 0) entries.push(html("span", {}, swatch(OTHER_COLOUR), counted(others, "other")));
+  byId("legend").replaceChildren(...entries);
+}
+

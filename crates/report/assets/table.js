@@ -1,0 +1,99 @@
+// The table of samples: its columns, filters, order and pages.
+
+const PAGE_SIZE = 10;
+const naturalOrder = new Intl.Collator("en", { numeric: true }).compare;
+const descendingBy = (value) => (a, b) => value(b) - value(a);
+
+/** The columns, with one for the component in focus, if any. `compare` is the first order. */
+function tableColumns(focus) {
+  const columns = [
+    {
+      id: "name",
+      heading: capitalised(words.sample),
+      ascending: true,
+      cell: (sample) => html("button", {}, sample.name),
+      compare: (a, b) => naturalOrder(a.name, b.name),
+    },
+    {
+      id: "total",
+      heading: `${capitalised(words.count)}s`,
+      class: "number",
+      cell: (sample) => whole(sample.total),
+      compare: descendingBy((sample) => sample.total),
+    },
+    spectra && {
+      id: "similarity",
+      heading: "Fit (cosine)",
+      class: "number",
+      ascending: true,
+      cell: (sample) => (similarity(sample) > 0 ? similarity(sample).toFixed(3) : "–"),
+      compare: (a, b) => similarity(a) - similarity(b),
+    },
+    focus !== null && {
+      id: "focus",
+      heading: components[focus],
+      class: "number",
+      cell: (sample) => `${percentage(sample.mean[focus])} %`,
+      compare: descendingBy((sample) => sample.mean[focus]),
+    },
+    {
+      id: "main",
+      heading: `Main ${words.component}s`,
+      cell: (sample) => shareChips(sample, 4),
+      compare: (a, b) =>
+        cohortShare[b.main] - cohortShare[a.main] || a.main - b.main || b.mean[b.main] - a.mean[a.main],
+    },
+    { id: "flags", heading: "Flags", cell: flagChips, compare: descendingBy((sample) => sample.flags.length) },
+  ];
+  return columns.filter(Boolean);
+}
+
+/** The samples that pass the filters, in the chosen order. */
+function filteredSamples({ focus, sortColumn, reversed }) {
+  const query = byId("search").value.trim().toLowerCase();
+  const [component, flaggedOnly] = [byId("component").value, byId("flagged").checked];
+  const passes = (sample) =>
+    [sample.name, ...sample.flags].some((text) => text.toLowerCase().includes(query)) &&
+    (component === "" || isIn(sample, Number(component))) &&
+    (!flaggedOnly || sample.flags.length > 0);
+  const { compare } = tableColumns(focus).find((column) => column.id === sortColumn);
+  return samples.filter(passes).sort(reversed ? (a, b) => compare(b, a) : compare);
+}
+
+function drawTable({ shown, page, chosen, focus, sortColumn, reversed }, { sort, choose }) {
+  const columns = tableColumns(focus);
+  const heading = (column) => {
+    const direction = Boolean(column.ascending) === reversed ? "descending" : "ascending";
+    const attributes = { class: column.class ?? null, "aria-sort": column.id === sortColumn ? direction : null };
+    return html("th", attributes, html("button", { id: `sort-${column.id}`, click: () => sort(column.id) }, column.heading));
+  };
+  const row = (sample) =>
+    html(
+      "tr",
+      { class: sample === chosen ? "chosen" : null, click: () => choose(sample) },
+      columns.map((column) => html("td", { class: column.class ?? null }, column.cell(sample))),
+    );
+  const start = page * PAGE_SIZE;
+  const rows = shown.slice(start, start + PAGE_SIZE).map(row);
+  const table = byId("sample-table");
+  table.tHead.replaceChildren(html("tr", {}, columns.map(heading)));
+  table.tBodies[0].replaceChildren(...rows);
+
+  byId("page").textContent = rows.length
+    ? `${whole(start + 1)}–${whole(start + rows.length)} of ${whole(shown.length)}`
+    : `No ${words.sample} matches`;
+  byId("previous").disabled = page === 0;
+  byId("next").disabled = start + PAGE_SIZE >= shown.length;
+}
+
+function drawFilters() {
+  const condition = hasCalls ? "present" : `at ${100 * NOTABLE_SHARE} % or more`;
+  const options = components.flatMap((name, component) => {
+    const carriers = samples.filter((sample) => isIn(sample, component)).length;
+    return carriers ? [html("option", { value: component }, `${name} ${condition} (${whole(carriers)})`)] : [];
+  });
+  byId("component").replaceChildren(html("option", { value: "" }, `Any ${words.component}`), ...options);
+  const flagged = samples.filter((sample) => sample.flags.length > 0).length;
+  byId("flagged-label").textContent = `Flagged only (${whole(flagged)})`;
+}
+

@@ -1,0 +1,17 @@
+//! Figures for a paper. Each function gives a whole SVG document on a white ground.
+
+mod bars;
+mod frame;
+mod hierarchy;
+mod meta_signatures;
+mod plot;
+mod scale;
+mod svg;
+mod traces;
+
+pub use hierarchy::{ImageLayer, digit_hierarchy};
+pub(crate) use meta_signatures::component_rows;
+pub use meta_signatures::meta_signatures;
+pub use plot::{Plot, Point, Series, Style, plot};
+pub use scale::Axis;
+pub use traces::{Trace, traces};

@@ -1,0 +1,72 @@
+//! The page as a file. `browser.rs` tests what its script does.
+
+mod common;
+
+use common::{attribution, awkward_fit};
+use mbn_report::{Layer, LearnedComponent, MOST_SPECTRUM_FEATURES, Report, render};
+
+#[test]
+fn convergence_comes_first() {
+    let page = render(&awkward_fit());
+    assert!(page.find("did not converge").unwrap() < page.find("<section").unwrap());
+    assert!(render(&attribution(1, 2)).contains("Its 4 independent chains give the same answer"));
+}
+
+#[test]
+fn an_empty_report_has_no_sections_and_claims_nothing() {
+    let page = render(&Report::default());
+    assert!(page.contains("too short to tell"));
+    assert!(!page.contains("<section") && !page.contains("<script"));
+}
+
+#[test]
+fn nothing_refers_to_another_file() {
+    let page = render(&awkward_fit()).replace("http://www.w3.org/2000/svg", "");
+    for reference in ["http:", "https:", "src=", "url(", "@import"] {
+        assert!(!page.contains(reference), "{reference}");
+    }
+}
+
+#[test]
+fn text_never_becomes_markup() {
+    let page = render(&awkward_fit());
+    assert!(!page.contains("<b>") && !page.contains("<!--"));
+    assert_eq!(page.matches("</script>").count(), 2);
+}
+
+#[test]
+fn a_large_cohort_makes_a_modest_file() {
+    assert!(render(&attribution(5000, 86)).len() < 3_500_000);
+}
+
+#[test]
+fn thousands_of_features_are_not_embedded() {
+    let mut report = attribution(1, 2);
+    let features = MOST_SPECTRUM_FEATURES + 1;
+    report.features = vec!["word".into(); features];
+    report.weights = vec![vec![0.0; features]; 2];
+    report.samples[0].counts = vec![1; features];
+    assert!(render(&report).contains(r#""spectra":null"#));
+}
+
+#[test]
+fn robust_components_come_first_and_the_others_are_folded() {
+    let component = |name: &str, robust| LearnedComponent {
+        name: name.into(),
+        robust: Some(robust),
+        ..LearnedComponent::default()
+    };
+    let components = vec![component("Shaky", false), component("Sound", true)];
+    let page = render(&Report {
+        layers: vec![Layer {
+            components,
+            ..Layer::default()
+        }],
+        ..Report::default()
+    });
+    assert!(
+        ["Sound", "<details", "Shaky"]
+            .map(|text| page.find(text).unwrap())
+            .is_sorted()
+    );
+}
