@@ -1,0 +1,104 @@
+//! Mutation channels and the many ways tools spell them.
+
+mod bases;
+mod indel;
+mod recognise;
+mod scheme;
+
+pub(crate) use recognise::{Recognised, recognise};
+pub use scheme::Scheme;
+
+use std::collections::HashMap;
+use std::sync::LazyLock;
+
+const LONGEST_LABEL: usize = 48;
+
+/// What one label means.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Channel {
+    /// The smallest scheme that has the channel.
+    pub scheme: Scheme,
+    pub label: String,
+    /// Whether the file named the reverse complement.
+    pub flipped: bool,
+}
+
+impl Channel {
+    fn new(scheme: Scheme, label: String) -> Self {
+        Self {
+            scheme,
+            label,
+            flipped: false,
+        }
+    }
+}
+
+/// A way to read the labels that mean different things to different tools. Only the whole set of
+/// a file's labels can show which one holds.
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Dialect {
+    /// `ACGT` is A[C>T]G.
+    ContextFirst,
+    /// `ACTG` is A[C>T]G.
+    InPlace,
+    /// `CTAG` is A[C>T]G.
+    ChangeFirst,
+    /// `ACCA` is AC>CA.
+    Doublet,
+    /// `DEL.C.1.1` is 1:Del:C:0. In every other dialect it is 1:Del:C:1.
+    RepeatsFromOne,
+}
+
+impl Dialect {
+    const ALL: [Self; 5] = [
+        Self::ContextFirst,
+        Self::InPlace,
+        Self::ChangeFirst,
+        Self::Doublet,
+        Self::RepeatsFromOne,
+    ];
+}
+
+/// Whether some tool would write `label` for a channel.
+pub(crate) fn is_channel(label: &str) -> bool {
+    Dialect::ALL
+        .into_iter()
+        .any(|dialect| parse(label, dialect).is_some())
+}
+
+/// Punctuation varies freely between tools, and R turns it all into dots, so a label is read from
+/// its runs of letters and digits.
+fn parse(label: &str, dialect: Dialect) -> Option<Channel> {
+    if label.len() > LONGEST_LABEL {
+        return None;
+    }
+    let label = label.to_ascii_uppercase();
+    // R puts an X before a name that starts with a digit.
+    let unmangled = label
+        .strip_prefix('X')
+        .filter(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
+    let label = unmangled.unwrap_or(&label);
+    let words = words(label);
+    if label.contains(|c: char| c.is_ascii_digit()) {
+        indel::parse(&words, dialect).or_else(|| copy_number(&words))
+    } else {
+        let before_arrow = label
+            .split_once('>')
+            .map(|(before, _)| self::words(before).len());
+        bases::parse(&words, before_arrow, dialect)
+    }
+}
+
+fn words(label: &str) -> Vec<&str> {
+    let words = label.split(|c: char| !c.is_alphanumeric());
+    words.filter(|word| !word.is_empty()).collect()
+}
+
+fn copy_number(words: &[&str]) -> Option<Channel> {
+    static LABELS: LazyLock<HashMap<String, &String>> = LazyLock::new(|| {
+        let keyed = |label: &'static String| (self::words(label).concat().to_uppercase(), label);
+        Scheme::Cn48.labels().iter().map(keyed).collect()
+    });
+    let label = LABELS.get(&words.concat())?;
+    Some(Channel::new(Scheme::Cn48, label.to_string()))
+}

@@ -1,0 +1,113 @@
+//! The readers: from a path to counts, a catalogue or text.
+
+mod features;
+mod finish;
+mod names;
+mod orient;
+mod totals;
+
+use crate::container::{self, Contents, source, text};
+use crate::error::Fault;
+use crate::matrix::Matrix;
+use crate::values::{Content, Values};
+use crate::{Catalogue, CountTable, Findings, ReadError, ReadOptions, layout, wording};
+use std::path::Path;
+
+/// Reads a table of counts in any supported container and layout. The path `-` is standard input.
+///
+/// # Errors
+/// If the file is unreadable, ambiguous, wrong, or past a limit.
+pub fn read_counts(
+    path: &Path,
+    options: &ReadOptions,
+) -> Result<(CountTable, Findings), ReadError> {
+    with_bytes(path, |bytes, findings| {
+        let mut values = Values::new(Content::Counts);
+        let matrix = labelled_matrix(bytes, options, &mut values, findings)?;
+        finish::check_whole(&matrix, &values, options, findings)?;
+        finish::counts(matrix, findings)
+    })
+}
+
+/// Reads signatures, or any table of non-negative weights, and normalises each to sum to 1.
+/// [`ReadOptions::sample_names`] is not applied to them.
+///
+/// # Errors
+/// If the file is unreadable, ambiguous, wrong, or past a limit.
+pub fn read_catalogue(
+    path: &Path,
+    options: &ReadOptions,
+) -> Result<(Catalogue, Findings), ReadError> {
+    with_bytes(path, |bytes, findings| catalogue(bytes, options, findings))
+}
+
+/// Reads a text file in UTF-8, UTF-16 or Windows-1252, without its byte-order mark and with `\n`
+/// at the end of each line.
+///
+/// # Errors
+/// If the file is unreadable or is not text.
+pub fn read_text(path: &Path) -> Result<String, ReadError> {
+    let read = with_bytes(path, |bytes, findings| plain_text(bytes, None, findings));
+    read.map(|(text, _)| text)
+}
+
+pub(crate) fn builtin_catalogue(bytes: &[u8]) -> Result<Catalogue, Fault> {
+    catalogue(
+        bytes.to_vec(),
+        &ReadOptions::default(),
+        &mut Findings::default(),
+    )
+}
+
+fn with_bytes<T>(
+    path: &Path,
+    read: impl FnOnce(Vec<u8>, &mut Findings) -> Result<T, Fault>,
+) -> Result<(T, Findings), ReadError> {
+    let mut findings = Findings {
+        file: wording::file_name(path),
+        ..Findings::default()
+    };
+    match source::read(path).and_then(|bytes| read(bytes, &mut findings)) {
+        Ok(contents) => Ok((contents, findings)),
+        Err(fault) => Err(ReadError::new(path, fault)),
+    }
+}
+
+fn plain_text(
+    bytes: Vec<u8>,
+    encoding: Option<&str>,
+    findings: &mut Findings,
+) -> Result<String, Fault> {
+    text::decode(source::unpack(bytes, findings)?, encoding, findings)
+}
+
+fn catalogue(
+    bytes: Vec<u8>,
+    options: &ReadOptions,
+    findings: &mut Findings,
+) -> Result<Catalogue, Fault> {
+    let matrix = labelled_matrix(bytes, options, &mut Values::new(Content::Weights), findings)?;
+    finish::catalogue(matrix, findings)
+}
+
+/// A matrix with a named sample in each row and a canonical feature in each column.
+fn labelled_matrix(
+    bytes: Vec<u8>,
+    options: &ReadOptions,
+    values: &mut Values,
+    findings: &mut Findings,
+) -> Result<Matrix, Fault> {
+    let mut matrix = match container::open(bytes, options, values, findings)? {
+        Contents::Cells(grid) => layout::read(&grid, options, values, findings)?,
+        Contents::Numbers(matrix) => matrix,
+    };
+    if matrix.rows.len == 0 || matrix.columns.len == 0 {
+        return Err(Fault::new("the matrix has no rows or no columns"));
+    }
+    totals::remove(&mut matrix, findings);
+    let given = names::Given::read(options, values.content)?;
+    orient::samples_into_rows(&mut matrix, &given, options, values.content, findings);
+    names::complete(&mut matrix, given, options, values.content, findings)?;
+    features::make_canonical(&mut matrix, options, findings)?;
+    Ok(matrix)
+}
