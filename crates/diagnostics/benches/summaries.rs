@@ -25,12 +25,9 @@ fn quantities(slope: f32, offset: f32) -> Vec<f32> {
 
 fn summaries(criterion: &mut Criterion) {
     let mut summariser = Summariser::new(CHAINS, DRAWS);
-    for (name, slope, offset) in [
-        ("well mixed", 0.2, 2.0),
-        ("slowly mixing", 0.95, 5.0),
-        ("mostly zeros", 0.2, -0.3),
-        ("all zeros", 0.2, -9.0),
-    ] {
+    for (name, slope, offset) in
+        [("well mixed", 0.2, 2.0), ("slowly mixing", 0.95, 5.0), ("mostly zeros", 0.2, -0.3), ("all zeros", 0.2, -9.0)]
+    {
         let draws = quantities(slope, offset);
         let mut each = draws.chunks(CHAINS * DRAWS).cycle();
         criterion.bench_function(&format!("brief/{name}"), |bencher| {

@@ -18,11 +18,7 @@ pub(crate) struct Halves {
 impl Halves {
     pub(crate) fn new(chains: usize, draws_per_chain: usize) -> Self {
         let length = draws_per_chain / 2;
-        Self {
-            slots: vec![0.0; 2 * chains * length],
-            means: vec![0.0; 2 * chains],
-            length,
-        }
+        Self { slots: vec![0.0; 2 * chains * length], means: vec![0.0; 2 * chains], length }
     }
 
     /// The slot of each draw, chain after chain. The middle draw of an odd chain belongs to
@@ -35,9 +31,7 @@ impl Halves {
             _ if draw < second_start => u32::MAX,
             _ => ((draw - second_start) * 2 * chains + 2 * chain + 1) as u32,
         };
-        (0..chains)
-            .flat_map(|chain| (0..draws_per_chain).map(move |draw| slot(chain, draw)))
-            .collect()
+        (0..chains).flat_map(|chain| (0..draws_per_chain).map(move |draw| slot(chain, draw))).collect()
     }
 
     /// Takes each half's mean off its series. Halves must have two steps or more.
@@ -112,11 +106,7 @@ impl Centred<'_> {
             lag += 2;
         }
         // Half of the pair that ended the sequence steadies the estimate for antithetic chains.
-        let last = if even + odd >= 0.0 {
-            even
-        } else {
-            even.max(0.0)
-        };
+        let last = if even + odd >= 0.0 { even } else { even.max(0.0) };
         count / (2.0 * total - 1.0 + last).max(1.0 / libm::log10(count))
     }
 }

@@ -45,9 +45,7 @@ pub fn perplexity_difference(a: &[f64], b: &[f64], seed: u64) -> Option<Perplexi
     if a.len() != b.len() {
         return None;
     }
-    bootstrap(a.len(), seed, |samples| {
-        perplexity_of(a, samples) - perplexity_of(b, samples)
-    })
+    bootstrap(a.len(), seed, |samples| perplexity_of(a, samples) - perplexity_of(b, samples))
 }
 
 fn perplexity_of(losses: &[f64], samples: &[usize]) -> f64 {
@@ -68,11 +66,7 @@ fn bootstrap(count: usize, seed: u64, statistic: impl Fn(&[usize]) -> f64) -> Op
         replicates.push(finite(&samples)?);
     }
     replicates.sort_by(f64::total_cmp);
-    Some(Perplexity {
-        value,
-        low: quantile(&replicates, 0.025),
-        high: quantile(&replicates, 0.975),
-    })
+    Some(Perplexity { value, low: quantile(&replicates, 0.025), high: quantile(&replicates, 0.975) })
 }
 
 #[cfg(test)]
@@ -91,9 +85,7 @@ mod tests {
 
     #[test]
     fn pairing_shows_a_difference_that_separate_intervals_hide() {
-        let a: Vec<f64> = (0..100)
-            .map(|sample| 3.0 + f64::from(sample) / 100.0)
-            .collect();
+        let a: Vec<f64> = (0..100).map(|sample| 3.0 + f64::from(sample) / 100.0).collect();
         let b: Vec<f64> = a.iter().map(|loss| loss + 0.001).collect();
         let (of_a, of_b) = (perplexity(&a, 1).unwrap(), perplexity(&b, 1).unwrap());
         let difference = perplexity_difference(&a, &b, 1).unwrap();

@@ -14,21 +14,11 @@ pub(crate) struct RadixSorter {
 
 impl RadixSorter {
     pub(crate) fn new(count: usize) -> Self {
-        Self {
-            entries: vec![0; count],
-            spare: vec![0; count],
-            zero_slots: vec![0; count],
-        }
+        Self { entries: vec![0; count], spare: vec![0; count], zero_slots: vec![0; count] }
     }
 
     /// Writes the draws in ascending order to `values`, and their slots to `sorted_slots`.
-    pub(crate) fn sort(
-        &mut self,
-        draws: &[f32],
-        slots: &[u32],
-        values: &mut [f64],
-        sorted_slots: &mut [u32],
-    ) {
+    pub(crate) fn sort(&mut self, draws: &[f32], slots: &[u32], values: &mut [f64], sorted_slots: &mut [u32]) {
         // Exact zeros are common and need no sorting. Writing to both lists avoids a branch.
         let mut others = 0;
         for (index, (&draw, &slot)) in draws.iter().zip(slots).enumerate() {
@@ -44,11 +34,7 @@ impl RadixSorter {
         unpack(&sorted[..negatives], values, sorted_slots);
         values[zeros.clone()].fill(0.0);
         sorted_slots[zeros.clone()].copy_from_slice(&self.zero_slots[..zeros.len()]);
-        unpack(
-            &sorted[negatives..],
-            &mut values[zeros.end..],
-            &mut sorted_slots[zeros.end..],
-        );
+        unpack(&sorted[negatives..], &mut values[zeros.end..], &mut sorted_slots[zeros.end..]);
     }
 }
 
@@ -69,9 +55,7 @@ fn unpack(entries: &[u64], values: &mut [f64], slots: &mut [u32]) {
 /// those, and they are put right by comparison, which is cheaper than two more passes.
 fn sort_by_key(entries: &mut [u64], spare: &mut [u64]) {
     let keys = entries.iter().map(|entry| (entry >> 32) as u32);
-    let (lowest, highest) = keys.fold((u32::MAX, 0), |(low, high), key| {
-        (low.min(key), high.max(key))
-    });
+    let (lowest, highest) = keys.fold((u32::MAX, 0), |(low, high), key| (low.min(key), high.max(key)));
     if lowest >= highest {
         return;
     }
@@ -89,10 +73,7 @@ fn sort_by_key(entries: &mut [u64], spare: &mut [u64]) {
     distribute(spare, entries, &mut high_counts, high_digit);
 
     let mut done = 0;
-    while let Some(offset) = entries[done..]
-        .windows(2)
-        .position(|pair| pair[0] >> 32 > pair[1] >> 32)
-    {
+    while let Some(offset) = entries[done..].windows(2).position(|pair| pair[0] >> 32 > pair[1] >> 32) {
         let misplaced = done + offset;
         let shared = prefix(entries[misplaced]);
         let shares = |entry: &&u64| prefix(**entry) == shared;
@@ -103,12 +84,7 @@ fn sort_by_key(entries: &mut [u64], spare: &mut [u64]) {
 }
 
 /// One stable pass of a counting sort. The counts are used up.
-fn distribute(
-    from: &[u64],
-    to: &mut [u64],
-    counts: &mut [u32; DIGITS],
-    digit: impl Fn(u64) -> usize,
-) {
+fn distribute(from: &[u64], to: &mut [u64], counts: &mut [u32; DIGITS], digit: impl Fn(u64) -> usize) {
     let mut start = 0;
     for count in counts.iter_mut() {
         start += std::mem::replace(count, start);
@@ -126,18 +102,12 @@ mod tests {
 
     #[test]
     fn a_tight_cluster_beside_an_outlier_is_sorted() {
-        let mut draws: Vec<f32> = (0..500)
-            .map(|i| 1.0 + (i * 37 % 101) as f32 * 1e-5)
-            .collect();
+        let mut draws: Vec<f32> = (0..500).map(|i| 1.0 + (i * 37 % 101) as f32 * 1e-5).collect();
         draws.extend([-1e30, 0.0, 1e-40]);
         let slots: Vec<u32> = (0..503).collect();
         let (mut values, mut sorted_slots) = (vec![0.0; 503], vec![0; 503]);
         RadixSorter::new(503).sort(&draws, &slots, &mut values, &mut sorted_slots);
         assert!(values.is_sorted());
-        assert!(
-            values.into_iter().eq(sorted_slots
-                .iter()
-                .map(|&slot| f64::from(draws[slot as usize])))
-        );
+        assert!(values.into_iter().eq(sorted_slots.iter().map(|&slot| f64::from(draws[slot as usize]))));
     }
 }

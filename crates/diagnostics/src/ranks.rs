@@ -11,10 +11,7 @@ pub(crate) struct Ranked {
 
 impl Ranked {
     pub(crate) fn new(count: usize) -> Self {
-        Self {
-            values: vec![0.0; count],
-            slots: vec![0; count],
-        }
+        Self { values: vec![0.0; count], slots: vec![0; count] }
     }
 
     /// Moves the `count` draws that belong to a half-chain to the front.
@@ -38,16 +35,9 @@ impl Ranked {
             out[slot as usize] = score;
         }
         let mut done = 0;
-        while let Some(offset) = values[done..]
-            .windows(2)
-            .position(|pair| pair[0] == pair[1])
-        {
+        while let Some(offset) = values[done..].windows(2).position(|pair| pair[0] == pair[1]) {
             let first = done + offset;
-            done = first
-                + values[first..]
-                    .iter()
-                    .take_while(|&&value| value == values[first])
-                    .count();
+            done = first + values[first..].iter().take_while(|&&value| value == values[first]).count();
             let score = scores[first + done - 1];
             for &slot in &slots[first..done] {
                 out[slot as usize] = score;
@@ -79,10 +69,7 @@ impl Ranked {
             inner_low = inner_low.wrapping_sub(usize::from(!take_high));
 
             let take_low = is_further(outer_low, outer_high);
-            place(
-                count - 1 - step,
-                select_unpredictable(take_low, outer_low, outer_high),
-            );
+            place(count - 1 - step, select_unpredictable(take_low, outer_low, outer_high));
             outer_low += usize::from(take_low);
             outer_high -= usize::from(!take_low);
         }

@@ -65,28 +65,15 @@ impl Summariser {
             return Brief::default();
         };
         if !(lowest.is_finite() && highest.is_finite()) {
-            let repaired = draws
-                .iter()
-                .map(|&draw| finite(draw.into(), f32::MAX.into()) as f32);
+            let repaired = draws.iter().map(|&draw| finite(draw.into(), f32::MAX.into()) as f32);
             let brief = self.brief(&repaired.collect::<Vec<_>>());
-            return Brief {
-                rhat: brief.rhat.map(|_| STUCK_RHAT),
-                ..brief
-            };
+            return Brief { rhat: brief.rhat.map(|_| STUCK_RHAT), ..brief };
         }
 
         let [q025, q50, q975] = [0.025, 0.5, 0.975].map(|at| quantile(values, at));
         let (mean, sd) = mean_and_sd(values);
         let (rhat, ess_bulk) = self.rhat_and_bulk_ess().unzip();
-        Brief {
-            mean,
-            sd,
-            q025,
-            q50,
-            q975,
-            rhat,
-            ess_bulk,
-        }
+        Brief { mean, sd, q025, q50, q975, rhat, ess_bulk }
     }
 
     /// Moments with their Monte Carlo errors, the 94 % HDI, R̂, and bulk and tail ESS.
@@ -116,9 +103,7 @@ impl Summariser {
         let (mean, sd) = mean_and_sd(&self.sorted.values);
         let (hdi_3, hdi_97) = highest_density(&self.sorted.values, HDI_MASS);
         let ess_tail = self.can_diagnose.then(|| self.tail_ess(&scaled));
-        let errors = self
-            .can_diagnose
-            .then(|| self.monte_carlo_errors(&scaled, mean, sd));
+        let errors = self.can_diagnose.then(|| self.monte_carlo_errors(&scaled, mean, sd));
         let (rhat, ess_bulk) = self.rhat_and_bulk_ess().unzip();
         let all_finite = draws.iter().all(|draw| draw.is_finite());
         Summary {
@@ -148,8 +133,7 @@ impl Summariser {
         }
         let count = self.halves.slots.len();
         self.sorted.keep_halves(count);
-        self.sorted
-            .write_scores(&self.scores, &mut self.halves.slots);
+        self.sorted.write_scores(&self.scores, &mut self.halves.slots);
         let bulk = self.halves.centre();
         let (bulk_rhat, ess) = (bulk.rhat().unwrap_or(1.0), bulk.ess());
 
@@ -160,8 +144,7 @@ impl Summariser {
             return Some((bulk_rhat, ess));
         }
         self.sorted.fold(median, &mut self.folded);
-        self.folded
-            .write_scores(&self.scores, &mut self.halves.slots);
+        self.folded.write_scores(&self.scores, &mut self.halves.slots);
         let folded_rhat = self.halves.centre().rhat().unwrap_or(bulk_rhat);
         Some((bulk_rhat.max(folded_rhat), ess))
     }
@@ -184,9 +167,7 @@ impl Summariser {
         }
         let square = |draw: f64| (draw - mean) * (draw - mean);
         let variance = mean_of(draws, square);
-        let spread = mean_of(draws, |draw| {
-            (square(draw) - variance) * (square(draw) - variance)
-        });
+        let spread = mean_of(draws, |draw| (square(draw) - variance) * (square(draw) - variance));
         (
             sd / self.ess_of(draws, |draw| draw - mean).sqrt(),
             (spread / self.ess_of(draws, square) / variance / 4.0).sqrt(),
@@ -204,11 +185,7 @@ impl Summariser {
 }
 
 fn finite(value: f64, largest: f64) -> f64 {
-    if value.is_nan() {
-        0.0
-    } else {
-        value.clamp(-largest, largest)
-    }
+    if value.is_nan() { 0.0 } else { value.clamp(-largest, largest) }
 }
 
 fn mean_and_sd(sorted: &[f64]) -> (f64, f64) {

@@ -30,11 +30,7 @@ impl Case {
 
     fn check(&self, figure: &str, ours: impl Into<Option<f64>>) {
         let (ours, theirs) = (ours.into().unwrap(), self.expected[figure]);
-        assert!(
-            (ours - theirs).abs() < 1e-6,
-            "{}: {figure} is {ours}, not {theirs}",
-            self.name
-        );
+        assert!((ours - theirs).abs() < 1e-6, "{}: {figure} is {ours}, not {theirs}", self.name);
     }
 }
 
@@ -57,12 +53,7 @@ fn the_full_summary_agrees() {
 #[test]
 fn the_brief_summary_agrees() {
     for case in Case::all() {
-        let draws: Vec<f32> = case
-            .chains
-            .iter()
-            .flatten()
-            .map(|&draw| draw as f32)
-            .collect();
+        let draws: Vec<f32> = case.chains.iter().flatten().map(|&draw| draw as f32).collect();
         let brief = case.summariser().brief(&draws);
         case.check("mean", brief.mean);
         case.check("sd", brief.sd);

@@ -8,20 +8,11 @@ use proptest::test_runner::RngSeed;
 fn identical_draws_have_converged() {
     let mut summariser = Summariser::new(3, 7);
     let full = summariser.full(&[0.1; 21]);
-    assert_eq!(
-        (full.mean, full.sd, full.hdi_3, full.hdi_97),
-        (0.1, 0.0, 0.1, 0.1)
-    );
-    assert_eq!(
-        (full.rhat, full.ess_bulk, full.ess_tail),
-        (Some(1.0), Some(21.0), Some(21.0))
-    );
+    assert_eq!((full.mean, full.sd, full.hdi_3, full.hdi_97), (0.1, 0.0, 0.1, 0.1));
+    assert_eq!((full.rhat, full.ess_bulk, full.ess_tail), (Some(1.0), Some(21.0), Some(21.0)));
     assert_eq!((full.mcse_mean, full.mcse_sd), (Some(0.0), Some(0.0)));
     let brief = summariser.brief(&[0.0; 21]);
-    assert_eq!(
-        (brief.sd, brief.rhat, brief.ess_bulk),
-        (0.0, Some(1.0), Some(21.0))
-    );
+    assert_eq!((brief.sd, brief.rhat, brief.ess_bulk), (0.0, Some(1.0), Some(21.0)));
 }
 
 #[test]
@@ -35,15 +26,9 @@ fn constant_chains_that_differ_are_stuck() {
 #[test]
 fn short_chains_are_summarised_but_not_diagnosed() {
     let brief = Summariser::new(1, 1).brief(&[2.0]);
-    assert_eq!(
-        (brief.mean, brief.sd, brief.q975, brief.rhat),
-        (2.0, 0.0, 2.0, None)
-    );
+    assert_eq!((brief.mean, brief.sd, brief.q975, brief.rhat), (2.0, 0.0, 2.0, None));
     let full = Summariser::new(2, 3).full(&[1.0, 2.0, 3.0, 4.0, 5.0, 6.0]);
-    assert_eq!(
-        (full.mean, full.hdi_97, full.ess_tail, full.mcse_sd),
-        (3.5, 6.0, None, None)
-    );
+    assert_eq!((full.mean, full.hdi_97, full.ess_tail, full.mcse_sd), (3.5, 6.0, None, None));
     assert_eq!(Summariser::new(0, 9).full(&[]).rhat, None);
 }
 
@@ -53,10 +38,7 @@ fn a_draw_that_is_not_finite_never_passes_as_converged() {
         let draws = [0.0, 1.0, bad, 0.5, 0.2, 0.9];
         let mut summariser = Summariser::new(1, 6);
         assert_eq!(summariser.brief(&draws).rhat, Some(STUCK_RHAT));
-        assert_eq!(
-            summariser.full(&draws.map(f64::from)).rhat,
-            Some(STUCK_RHAT)
-        );
+        assert_eq!(summariser.full(&draws.map(f64::from)).rhat, Some(STUCK_RHAT));
     }
 }
 
@@ -71,15 +53,9 @@ fn the_unit_of_the_draws_does_not_matter() {
     }
 }
 
-fn chains_of<T: std::fmt::Debug>(
-    draw: impl Strategy<Value = T> + Clone,
-) -> impl Strategy<Value = (usize, Vec<T>)> {
-    (1..5usize, 1..30usize).prop_flat_map(move |(chains, length)| {
-        (
-            Just(chains),
-            prop::collection::vec(draw.clone(), chains * length),
-        )
-    })
+fn chains_of<T: std::fmt::Debug>(draw: impl Strategy<Value = T> + Clone) -> impl Strategy<Value = (usize, Vec<T>)> {
+    (1..5usize, 1..30usize)
+        .prop_flat_map(move |(chains, length)| (Just(chains), prop::collection::vec(draw.clone(), chains * length)))
 }
 
 proptest! {
