@@ -23,17 +23,9 @@ use crate::pattern::Patterns;
 /// # Panics
 /// Unless all chains have weights of one shape, and a loading for each component.
 pub fn align(chains: &[ChainComponents]) -> Vec<Vec<usize>> {
-    let same_shape = chains
-        .windows(2)
-        .all(|pair| pair[0].weights.dim() == pair[1].weights.dim());
+    let same_shape = chains.windows(2).all(|pair| pair[0].weights.dim() == pair[1].weights.dim());
     assert!(same_shape, "the chains' weights differ in shape");
-    let patterns = Patterns::new(
-        chains
-            .iter()
-            .enumerate()
-            .map(|(i, c)| c.patterns(i))
-            .collect(),
-    );
+    let patterns = Patterns::new(chains.iter().enumerate().map(|(i, c)| c.patterns(i)).collect());
     let by_chain = patterns.by_chain(|_| true);
     let mut clusters = match by_chain.as_slice() {
         [only] => only.iter().map(|&pattern| vec![pattern]).collect(),

@@ -65,9 +65,7 @@ fn pair_all(rows: &[&Profile], columns: &[&Profile]) -> Vec<(usize, f64)> {
             }
             settled = false;
             // Doubling what is known of a contested row keeps the number of rounds small.
-            let mut unknown: Vec<usize> = (0..columns.len())
-                .filter(|&c| c != column && !is_exact[(row, c)])
-                .collect();
+            let mut unknown: Vec<usize> = (0..columns.len()).filter(|&c| c != column && !is_exact[(row, c)]).collect();
             unknown.sort_by(|&a, &b| cost[(row, a)].total_cmp(&cost[(row, b)]));
             unknown.truncate(columns.len() - 1 - unknown.len());
             for c in unknown.into_iter().chain([column]) {
@@ -76,11 +74,7 @@ fn pair_all(rows: &[&Profile], columns: &[&Profile]) -> Vec<(usize, f64)> {
             }
         }
         if settled {
-            return chosen
-                .into_iter()
-                .enumerate()
-                .map(|cell| (cell.1, cost[cell]))
-                .collect();
+            return chosen.into_iter().enumerate().map(|cell| (cell.1, cost[cell])).collect();
         }
     }
 }

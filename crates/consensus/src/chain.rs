@@ -21,17 +21,8 @@ impl ChainComponents {
     /// One pattern for each component, largest first. The order owes nothing to the labels, and
     /// so neither does anything that is computed from it.
     pub(crate) fn patterns(&self, chain: usize) -> Vec<Pattern> {
-        assert_eq!(
-            self.loadings.len(),
-            self.weights.nrows(),
-            "one loading for each component"
-        );
-        let rows = self
-            .weights
-            .rows()
-            .into_iter()
-            .zip(&self.loadings)
-            .enumerate();
+        assert_eq!(self.loadings.len(), self.weights.nrows(), "one loading for each component");
+        let rows = self.weights.rows().into_iter().zip(&self.loadings).enumerate();
         let mut patterns: Vec<Pattern> = rows
             .map(|(component, (weights, &loading))| Pattern {
                 chain,
@@ -42,14 +33,8 @@ impl ChainComponents {
             })
             .collect();
         patterns.sort_by(|a, b| {
-            let by_weights = || {
-                b.profile
-                    .probabilities
-                    .partial_cmp(&a.profile.probabilities)
-            };
-            b.loading
-                .total_cmp(&a.loading)
-                .then_with(|| by_weights().unwrap_or(Ordering::Equal))
+            let by_weights = || b.profile.probabilities.partial_cmp(&a.profile.probabilities);
+            b.loading.total_cmp(&a.loading).then_with(|| by_weights().unwrap_or(Ordering::Equal))
         });
         patterns
     }

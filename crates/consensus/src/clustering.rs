@@ -49,14 +49,8 @@ fn rematch(patterns: &Patterns, by_chain: &[Vec<usize>], previous: &[Cluster]) -
     let mut centroids: Vec<Profile> = previous.iter().map(|c| patterns.centroid(c)).collect();
     let mut clusters = vec![Cluster::new(); centroids.len()];
     for chain in by_chain {
-        let profiles: Vec<&Profile> = chain
-            .iter()
-            .map(|&index| &patterns[index].profile)
-            .collect();
-        for (&index, partner) in chain
-            .iter()
-            .zip(pair_up(&profiles, &Vec::from_iter(&centroids)))
-        {
+        let profiles: Vec<&Profile> = chain.iter().map(|&index| &patterns[index].profile).collect();
+        for (&index, partner) in chain.iter().zip(pair_up(&profiles, &Vec::from_iter(&centroids))) {
             if let Some((slot, _)) = partner {
                 clusters[slot].push(index);
             } else {
@@ -72,21 +66,14 @@ fn rematch(patterns: &Patterns, by_chain: &[Vec<usize>], previous: &[Cluster]) -
 
 /// Undoes the matches that were made only because two chains each had a pattern left over.
 /// Counterparts are within `twin_distance`, or closer to each other than to the uniform.
-pub(crate) fn separate_strangers(
-    patterns: &Patterns,
-    cluster: &Cluster,
-    twin_distance: f64,
-) -> Vec<Cluster> {
+pub(crate) fn separate_strangers(patterns: &Patterns, cluster: &Cluster, twin_distance: f64) -> Vec<Cluster> {
     let are_counterparts = |a: usize, b: usize| {
-        let from_uniform = patterns
-            .distance_from_uniform(a)
-            .min(patterns.distance_from_uniform(b));
+        let from_uniform = patterns.distance_from_uniform(a).min(patterns.distance_from_uniform(b));
         patterns.distance(a, b) <= twin_distance.max(from_uniform)
     };
     let mut groups: Vec<Cluster> = Vec::new();
     for &member in cluster {
-        let fits =
-            |group: &&mut Cluster| group.iter().all(|&other| are_counterparts(member, other));
+        let fits = |group: &&mut Cluster| group.iter().all(|&other| are_counterparts(member, other));
         match groups.iter_mut().find(fits) {
             Some(group) => group.push(member),
             None => groups.push(vec![member]),

@@ -39,10 +39,7 @@ pub fn nearest(ours: ArrayView2<f64>, theirs: ArrayView2<f64>) -> Vec<(usize, f6
 ///
 /// # Panics
 /// If the tables have different numbers of columns.
-pub fn match_one_to_one(
-    ours: ArrayView2<f64>,
-    theirs: ArrayView2<f64>,
-) -> Vec<Option<(usize, f64)>> {
+pub fn match_one_to_one(ours: ArrayView2<f64>, theirs: ArrayView2<f64>) -> Vec<Option<(usize, f64)>> {
     let (ours, theirs) = (profiles(ours), profiles(theirs));
     pair_up(&Vec::from_iter(&ours), &Vec::from_iter(&theirs))
 }

@@ -1,13 +1,13 @@
 //! The components on which chains agree, and the verdict on each.
 
 use crate::chain::{self, ChainComponents};
-use crate::clustering::{cluster, separate_strangers};
+use crate::clustering::cluster;
 use crate::distance::{LARGEST_DISTANCE, Profile, least};
 use crate::error::ConsensusError;
 use crate::options::{Options, Rule};
-use crate::pattern::{Cluster, Pattern, Patterns};
+use crate::pattern::{Cluster, Patterns};
+use crate::pooling::pool_and_cluster;
 use crate::silhouette::silhouettes;
-use crate::twins;
 
 /// A pattern as the chains found it between them.
 #[derive(Clone, Debug, PartialEq)]
@@ -39,19 +39,12 @@ pub struct Component {
 /// # Errors
 /// If there are fewer than two chains, their shapes or values are unusable, or an option is out
 /// of range.
-pub fn consensus(
-    chains: &[ChainComponents],
-    options: &Options,
-) -> Result<Vec<Component>, ConsensusError> {
+pub fn consensus(chains: &[ChainComponents], options: &Options) -> Result<Vec<Component>, ConsensusError> {
     chain::check(chains)?;
     options.check()?;
-    let unpooled = chains
-        .iter()
-        .enumerate()
-        .map(|(i, chain)| chain.patterns(i))
-        .collect();
+    let unpooled: Vec<_> = chains.iter().enumerate().map(|(i, chain)| chain.patterns(i)).collect();
     let (patterns, mut clusters) = if options.pool_twins {
-        pool_and_cluster(unpooled, options)
+        pool_and_cluster(&unpooled, options)
     } else {
         let patterns = Patterns::new(unpooled);
         let clusters = cluster(&patterns, &patterns.by_chain(|_| true));
@@ -59,35 +52,10 @@ pub fn consensus(
     };
     patterns.sort_by_loading(&mut clusters);
     let centroids: Vec<Profile> = clusters.iter().map(|c| patterns.centroid(c)).collect();
-    Ok((0..clusters.len())
-        .map(|own| judge(&patterns, &clusters, &centroids, own, options))
-        .collect())
+    Ok((0..clusters.len()).map(|own| judge(&patterns, &clusters, &centroids, own, options)).collect())
 }
 
-fn pool_and_cluster(chains: Vec<Vec<Pattern>>, options: &Options) -> (Patterns, Vec<Cluster>) {
-    let pooled = (0..chains.len()).map(|own| twins::pool(&chains, own, options));
-    let patterns = Patterns::new(pooled.collect());
-    // Matched apart, an unused component cannot stand in for a pattern that its chain lacks.
-    let [used, unused] = [true, false].map(|wanted| {
-        cluster(
-            &patterns,
-            &patterns.by_chain(|p| options.is_used(p.loading) == wanted),
-        )
-    });
-    let separated = used
-        .iter()
-        .flat_map(|c| separate_strangers(&patterns, c, options.twin_distance));
-    let clusters = separated.chain(unused).collect();
-    (patterns, clusters)
-}
-
-fn judge(
-    patterns: &Patterns,
-    clusters: &[Cluster],
-    centroids: &[Profile],
-    own: usize,
-    options: &Options,
-) -> Component {
+fn judge(patterns: &Patterns, clusters: &[Cluster], centroids: &[Profile], own: usize, options: &Options) -> Component {
     let (copies, centroid) = (&clusters[own], &centroids[own]);
     let mut members = vec![Vec::new(); patterns.chains()];
     for &copy in copies {
@@ -95,11 +63,9 @@ fn judge(
     }
     let others = (0..centroids.len()).filter(|&other| other != own);
     let floors = others.map(|other| (other, centroid.distance_floor(&centroids[other])));
-    let nearest_distance = least(floors, |other| centroid.distance(&centroids[other]))
-        .map_or(LARGEST_DISTANCE, |(_, distance)| distance);
-    let silhouette = silhouettes(patterns, clusters, own)
-        .into_iter()
-        .fold(1.0, f64::min);
+    let nearest_distance =
+        least(floors, |other| centroid.distance(&centroids[other])).map_or(LARGEST_DISTANCE, |(_, distance)| distance);
+    let silhouette = silhouettes(patterns, clusters, own).into_iter().fold(1.0, f64::min);
 
     let total_loading = patterns.total_loading(copies);
     let used = options.is_used(total_loading / copies.len() as f64);

@@ -71,16 +71,10 @@ impl Profile {
     }
 
     pub(crate) fn distance(&self, other: &Self) -> f64 {
-        assert_eq!(
-            self.features(),
-            other.features(),
-            "different numbers of features"
-        );
+        assert_eq!(self.features(), other.features(), "different numbers of features");
         let pairs = self.probabilities.iter().zip(&other.probabilities);
         let midpoint = entropy_of(pairs.map(|(p, q)| 0.5 * (p + q)));
-        (midpoint - 0.5 * (self.entropy + other.entropy))
-            .clamp(0.0, LN_2)
-            .sqrt()
+        (midpoint - 0.5 * (self.entropy + other.entropy)).clamp(0.0, LN_2).sqrt()
     }
 
     /// A lower bound on the distance that takes no logarithm, and is within about 1 % of it.
@@ -102,11 +96,7 @@ fn approximate_divergence(a: f32, b: f32) -> f32 {
 
 pub(crate) fn normalised<'a>(weights: impl IntoIterator<Item = &'a f64>) -> Vec<f64> {
     let usable = |&weight: &f64| {
-        if weight.is_finite() && weight > 0.0 {
-            weight
-        } else {
-            0.0
-        }
+        if weight.is_finite() && weight > 0.0 { weight } else { 0.0 }
     };
     let mut shares: Vec<f64> = weights.into_iter().map(usable).collect();
     let total: f64 = shares.iter().sum();
@@ -118,16 +108,11 @@ pub(crate) fn normalised<'a>(weights: impl IntoIterator<Item = &'a f64>) -> Vec<
 }
 
 fn entropy_of(probabilities: impl Iterator<Item = f64>) -> f64 {
-    probabilities
-        .filter(|&p| p > 0.0)
-        .fold(0.0, |sum, p| sum - p * libm::log(p))
+    probabilities.filter(|&p| p > 0.0).fold(0.0, |sum, p| sum - p * libm::log(p))
 }
 
 /// The index and value of the least of some costly values, given a floor under each.
-pub(crate) fn least(
-    floors: impl Iterator<Item = (usize, f64)>,
-    exact: impl Fn(usize) -> f64,
-) -> Option<(usize, f64)> {
+pub(crate) fn least(floors: impl Iterator<Item = (usize, f64)>, exact: impl Fn(usize) -> f64) -> Option<(usize, f64)> {
     let mut floors: Vec<_> = floors.collect();
     floors.sort_by(|a, b| a.1.total_cmp(&b.1));
     let mut best: Option<(usize, f64)> = None;

@@ -29,6 +29,7 @@ mod error;
 mod mixture;
 mod options;
 mod pattern;
+mod pooling;
 mod silhouette;
 mod sum;
 mod twins;

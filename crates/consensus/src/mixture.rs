@@ -26,11 +26,7 @@ pub(crate) fn fit(target: &Profile, sources: &[&Profile]) -> Mixture {
     for _ in 0..MOST_STEPS {
         let before = shares.clone();
         ratios.fill(0.0);
-        for (source, &share) in sources
-            .iter()
-            .zip(&shares)
-            .filter(|(_, share)| **share > 0.0)
-        {
+        for (source, &share) in sources.iter().zip(&shares).filter(|(_, share)| **share > 0.0) {
             for (fitted, p) in ratios.iter_mut().zip(&source.probabilities) {
                 *fitted += share * p;
             }
@@ -38,11 +34,7 @@ pub(crate) fn fit(target: &Profile, sources: &[&Profile]) -> Mixture {
         for (ratio, p) in ratios.iter_mut().zip(&target.probabilities) {
             *ratio = p / ratio.max(f64::MIN_POSITIVE);
         }
-        for (source, share) in sources
-            .iter()
-            .zip(&mut shares)
-            .filter(|(_, share)| **share > 0.0)
-        {
+        for (source, share) in sources.iter().zip(&mut shares).filter(|(_, share)| **share > 0.0) {
             *share *= sum_pairs(&source.probabilities, &ratios, |p, ratio| p * ratio);
             if *share < NEGLIGIBLE_SHARE {
                 *share = 0.0;
@@ -52,9 +44,7 @@ pub(crate) fn fit(target: &Profile, sources: &[&Profile]) -> Mixture {
             break;
         }
     }
-    let residual = target.distance(&Profile::mix(
-        sources.into_iter().zip(shares.iter().copied()),
-    ));
+    let residual = target.distance(&Profile::mix(sources.into_iter().zip(shares.iter().copied())));
     shares.pop();
     Mixture { shares, residual }
 }
@@ -65,10 +55,7 @@ mod tests {
 
     #[test]
     fn a_true_mixture_is_recovered_and_a_stranger_is_not() {
-        let (a, b) = (
-            Profile::new(&[1.0, 0.0, 0.0, 0.0]),
-            Profile::new(&[0.0, 1.0, 0.0, 0.0]),
-        );
+        let (a, b) = (Profile::new(&[1.0, 0.0, 0.0, 0.0]), Profile::new(&[0.0, 1.0, 0.0, 0.0]));
         let mixture = fit(&Profile::new(&[0.6, 0.3, 0.05, 0.05]), &[&a, &b]);
         assert!((mixture.shares[0] - 0.55).abs() < 1e-3 && mixture.residual < 1e-3);
         assert!(fit(&Profile::new(&[0.0, 0.0, 1.0, 0.0]), &[&a, &b]).residual > 0.5);

@@ -63,10 +63,7 @@ impl Options {
             ("twin_distance", self.twin_distance),
             ("resolution", self.resolution),
         ];
-        match values
-            .into_iter()
-            .find(|(_, value)| !(0.0..=1.0).contains(value))
-        {
+        match values.into_iter().find(|(_, value)| !(0.0..=1.0).contains(value)) {
             Some((name, value)) => Err(ConsensusError::BadOption { name, value }),
             None => Ok(()),
         }

@@ -24,12 +24,9 @@ impl Pattern {
         let (ours, theirs) = (self.loading / total, twin.loading / total);
         self.profile = Profile::mix([(&self.profile, ours), (&twin.profile, theirs)]);
         self.parts.iter_mut().for_each(|(_, share)| *share *= ours);
-        self.parts.extend(
-            twin.parts
-                .iter()
-                .map(|&(component, share)| (component, share * theirs)),
-        );
+        self.parts.extend(twin.parts.iter().map(|&(component, share)| (component, share * theirs)));
         self.loading = total;
+        self.is_blend &= twin.is_blend;
     }
 }
 
@@ -49,12 +46,7 @@ impl Patterns {
         let chains = by_chain.len();
         let patterns: Vec<Pattern> = by_chain.into_iter().flatten().collect();
         let cells = vec![OnceCell::new(); pair_index(0, patterns.len())];
-        Self {
-            patterns,
-            chains,
-            distances: cells.clone(),
-            floors: cells,
-        }
+        Self { patterns, chains, distances: cells.clone(), floors: cells }
     }
 
     /// For each chain, the indices of the patterns that `keep` accepts.

@@ -13,29 +13,19 @@ pub(crate) fn silhouettes(patterns: &Patterns, clusters: &[Cluster], own: usize)
         return vec![0.0];
     }
     let silhouette = |&member: &usize| {
-        let distances = fellows
-            .iter()
-            .map(|&fellow| patterns.distance(member, fellow));
+        let distances = fellows.iter().map(|&fellow| patterns.distance(member, fellow));
         let inside = distances.sum::<f64>() / (fellows.len() - 1) as f64;
 
         let mean_to = |rival: usize, measure: fn(&Patterns, usize, usize) -> f64| {
-            let distances = clusters[rival]
-                .iter()
-                .map(|&other| measure(patterns, member, other));
+            let distances = clusters[rival].iter().map(|&other| measure(patterns, member, other));
             distances.sum::<f64>() / clusters[rival].len() as f64
         };
         let rivals = (0..clusters.len()).filter(|&rival| rival != own);
         let floors = rivals.map(|rival| (rival, mean_to(rival, Patterns::distance_floor)));
-        let outside = least(floors, |rival| mean_to(rival, Patterns::distance)).map_or_else(
-            || patterns.distance_from_uniform(member),
-            |(_, distance)| distance,
-        );
+        let outside = least(floors, |rival| mean_to(rival, Patterns::distance))
+            .map_or_else(|| patterns.distance_from_uniform(member), |(_, distance)| distance);
 
-        if inside == outside {
-            0.0
-        } else {
-            (outside - inside) / inside.max(outside)
-        }
+        if inside == outside { 0.0 } else { (outside - inside) / inside.max(outside) }
     };
     fellows.iter().map(silhouette).collect()
 }

@@ -27,16 +27,12 @@ pub(crate) fn pool(chains: &[Vec<Pattern>], own: usize, options: &Options) -> Ve
         let host = likeliest_host(component, &hosts, &mixture).filter(|&(host, gap)| {
             let has_nothing_of_its_own = is_blend || gap <= options.resolution;
             is_alike(component, gap, options)
-                && (has_nothing_of_its_own
-                    || !is_split_repeated([&hosts[host], component], gap, chains, options))
+                && (has_nothing_of_its_own || !is_split_repeated([&hosts[host], component], gap, chains, options))
         });
         if let Some((host, _)) = host {
             hosts[host].absorb(component);
         } else if is_blend {
-            others.push(Pattern {
-                is_blend,
-                ..component.clone()
-            });
+            others.push(Pattern { is_blend, ..component.clone() });
         } else {
             hosts.push(component.clone());
         }
@@ -46,18 +42,11 @@ pub(crate) fn pool(chains: &[Vec<Pattern>], own: usize, options: &Options) -> Ve
 }
 
 /// The host whose blurred copy comes nearest to the component, and the gap that remains.
-fn likeliest_host(
-    component: &Pattern,
-    hosts: &[Pattern],
-    mixture: &Mixture,
-) -> Option<(usize, f64)> {
+fn likeliest_host(component: &Pattern, hosts: &[Pattern], mixture: &Mixture) -> Option<(usize, f64)> {
     let mut candidates: Vec<usize> = (0..hosts.len()).collect();
     candidates.sort_by(|&a, &b| mixture.shares[b].total_cmp(&mixture.shares[a]));
     let gap_to = |host: usize| mixture::fit(&component.profile, &[&hosts[host].profile]).residual;
-    let gaps = candidates
-        .into_iter()
-        .take(HOSTS_TRIED)
-        .map(|host| (host, gap_to(host)));
+    let gaps = candidates.into_iter().take(HOSTS_TRIED).map(|host| (host, gap_to(host)));
     gaps.min_by(|a, b| a.1.total_cmp(&b.1))
 }
 
@@ -69,31 +58,21 @@ fn is_alike(component: &Pattern, gap: f64, options: &Options) -> bool {
 
 /// A split that every chain makes in the same way is in the data. Within half of the gap, no
 /// single component of another chain can stand for both sides.
-fn is_split_repeated(
-    sides: [&Pattern; 2],
-    gap: f64,
-    chains: &[Vec<Pattern>],
-    options: &Options,
-) -> bool {
-    let mut other_chains = chains
-        .iter()
-        .enumerate()
-        .filter(|(index, _)| *index != sides[0].chain);
+fn is_split_repeated(sides: [&Pattern; 2], gap: f64, chains: &[Vec<Pattern>], options: &Options) -> bool {
+    let mut other_chains = chains.iter().enumerate().filter(|(index, _)| *index != sides[0].chain);
     other_chains.all(|(_, chain)| {
-        sides
-            .iter()
-            .all(|side| distance_to_chain(side, chain, options) < gap / 2.0)
+        sides.iter().all(|side| nearest_used(side, chain, options).is_some_and(|(_, distance)| distance < gap / 2.0))
     })
 }
 
-fn distance_to_chain(pattern: &Pattern, chain: &[Pattern], options: &Options) -> f64 {
-    let used = chain
-        .iter()
-        .enumerate()
-        .filter(|(_, other)| options.is_used(other.loading));
+/// The used component of a chain that is nearest to a pattern, and its distance.
+pub(crate) fn nearest_used<'a>(
+    pattern: &Pattern,
+    chain: &'a [Pattern],
+    options: &Options,
+) -> Option<(&'a Pattern, f64)> {
+    let used = chain.iter().enumerate().filter(|(_, other)| options.is_used(other.loading));
     let floors = used.map(|(index, other)| (index, pattern.profile.distance_floor(&other.profile)));
-    least(floors, |index| {
-        pattern.profile.distance(&chain[index].profile)
-    })
-    .map_or(f64::INFINITY, |(_, distance)| distance)
+    let (index, distance) = least(floors, |index| pattern.profile.distance(&chain[index].profile))?;
+    Some((&chain[index], distance))
 }

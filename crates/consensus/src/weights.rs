@@ -11,9 +11,7 @@ const MEMBER_FACTOR: f64 = 3.0;
 /// ```
 pub fn members(weights: &[f64]) -> Vec<usize> {
     let bar = MEMBER_FACTOR / weights.len() as f64;
-    (0..weights.len())
-        .filter(|&feature| weights[feature] > bar)
-        .collect()
+    (0..weights.len()).filter(|&feature| weights[feature] > bar).collect()
 }
 
 /// Expresses the components of a layer in the features of the layer below: the matrix product,
@@ -30,11 +28,7 @@ pub fn members(weights: &[f64]) -> Vec<usize> {
 /// # Panics
 /// Unless `upper` has a column for each row of `lower`.
 pub fn project(upper: ArrayView2<f64>, lower: ArrayView2<f64>) -> Array2<f64> {
-    assert_eq!(
-        upper.ncols(),
-        lower.nrows(),
-        "the layers do not fit together"
-    );
+    assert_eq!(upper.ncols(), lower.nrows(), "the layers do not fit together");
     let mut projected = Array2::zeros((upper.nrows(), lower.ncols()));
     for (mut row, weights) in projected.rows_mut().into_iter().zip(upper.rows()) {
         for (&weight, below) in weights.iter().zip(lower.rows()) {

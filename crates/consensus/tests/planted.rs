@@ -10,10 +10,7 @@ type Weights = Array1<f64>;
 
 /// The pattern that is even over the features `4 * index .. 4 * index + 4`.
 fn group(index: usize) -> Weights {
-    Array1::from_shape_fn(
-        FEATURES,
-        |feature| if feature / 4 == index { 0.25 } else { 0.0 },
-    )
+    Array1::from_shape_fn(FEATURES, |feature| if feature / 4 == index { 0.25 } else { 0.0 })
 }
 
 fn uniform() -> Weights {
@@ -52,9 +49,7 @@ fn pooled(chains: &[ChainComponents]) -> Vec<Component> {
 fn robust_groups(chains: &[ChainComponents], options: Options) -> Vec<usize> {
     let components = consensus(chains, &options).unwrap();
     let robust = components.iter().filter(|component| component.robust);
-    robust
-        .map(|component| members(&component.weights)[0] / 4)
-        .collect()
+    robust.map(|component| members(&component.weights)[0] / 4).collect()
 }
 
 #[test]
@@ -65,22 +60,9 @@ fn twins_ruin_the_published_procedure_and_pooling_repairs_it() {
         (0..3).flat_map(twins).collect()
     });
     assert_eq!(robust_groups(&chains, Options::default()), [0, 1, 2]);
-    assert!(
-        robust_groups(
-            &chains,
-            Options {
-                pool_twins: false,
-                ..Options::default()
-            }
-        )
-        .len()
-            < 3
-    );
+    assert!(robust_groups(&chains, Options { pool_twins: false, ..Options::default() }).len() < 3);
     let first = &pooled(&chains)[0];
-    assert_eq!(
-        first.members.iter().map(Vec::len).collect::<Vec<_>>(),
-        [3, 1, 2, 1]
-    );
+    assert_eq!(first.members.iter().map(Vec::len).collect::<Vec<_>>(), [3, 1, 2, 1]);
     assert!((first.loading - 0.5).abs() < 1e-12);
 }
 
@@ -123,22 +105,9 @@ fn an_unused_component_is_never_robust_but_a_rare_one_can_be() {
     let chains = chains(|_| vec![(group(0), 0.99949), (group(1), 5e-4), (uniform(), 1e-5)]);
     for pool_twins in [true, false] {
         for rule in [Rule::Silhouette, Rule::Distance] {
-            let options = Options {
-                pool_twins,
-                rule,
-                ..Options::default()
-            };
+            let options = Options { pool_twins, rule, ..Options::default() };
             assert_eq!(robust_groups(&chains, options), [0]);
-            assert_eq!(
-                robust_groups(
-                    &chains,
-                    Options {
-                        min_loading: 2e-4,
-                        ..options
-                    }
-                ),
-                [0, 1]
-            );
+            assert_eq!(robust_groups(&chains, Options { min_loading: 2e-4, ..options }), [0, 1]);
         }
     }
     let unused = &pooled(&chains)[2];
@@ -149,26 +118,13 @@ fn an_unused_component_is_never_robust_but_a_rare_one_can_be() {
 fn a_pattern_that_one_chain_lacks_is_not_robust() {
     for stand_in in [(group(5), 0.1), (group(0), 0.1), (uniform(), 1e-6)] {
         let chains = chains(|chain| {
-            let last = if chain == 1 {
-                stand_in.clone()
-            } else {
-                (group(2), 0.1)
-            };
+            let last = if chain == 1 { stand_in.clone() } else { (group(2), 0.1) };
             vec![(group(0), 0.6), (group(1), 0.3), last]
         });
         let present: Vec<_> = pooled(&chains)[2].members.iter().map(Vec::len).collect();
         assert_eq!(present, [1, 0, 1, 1]);
         for rule in [Rule::Silhouette, Rule::Distance] {
-            assert_eq!(
-                robust_groups(
-                    &chains,
-                    Options {
-                        rule,
-                        ..Options::default()
-                    }
-                ),
-                [0, 1]
-            );
+            assert_eq!(robust_groups(&chains, Options { rule, ..Options::default() }), [0, 1]);
         }
     }
 }
@@ -177,4 +133,16 @@ fn a_pattern_that_one_chain_lacks_is_not_robust() {
 fn a_lone_pattern_can_be_robust() {
     let chains = chains(|_| vec![(group(3), 0.5), (group(3), 0.5)]);
     assert_eq!(robust_groups(&chains, Options::default()), [3]);
+}
+
+#[test]
+fn a_borderline_pair_is_pooled_in_all_chains_if_it_is_in_one() {
+    let chains = chains(|chain| {
+        // Only in the last chain are the two within the twin distance.
+        let foreign = if chain == 3 { 0.1 } else { 0.22 };
+        let neighbour = group(0) * (1.0 - foreign) + group(2) * foreign;
+        vec![(group(0), 0.4), (neighbour, 0.35), (group(1), 0.25)]
+    });
+    assert_eq!(pooled(&chains).len(), 2);
+    assert_eq!(robust_groups(&chains, Options::default()), [0, 1]);
 }

@@ -12,20 +12,12 @@ const FEATURES: usize = 5;
 fn chains(fewest: usize) -> impl Strategy<Value = (Vec<ChainComponents>, Vec<usize>)> {
     (1..6usize).prop_flat_map(move |components| {
         let loading = prop_oneof![Just(0.0), Just(0.2), 0.0..1.0];
-        let parts = (
-            vec(0.0..1.0f64, components * FEATURES),
-            vec(loading, components),
-        );
+        let parts = (vec(0.0..1.0f64, components * FEATURES), vec(loading, components));
         let chain = parts.prop_map(move |(weights, loadings)| ChainComponents {
-            weights: Array2::from_shape_vec((components, FEATURES), weights)
-                .unwrap()
-                .powi(3),
+            weights: Array2::from_shape_vec((components, FEATURES), weights).unwrap().powi(3),
             loadings,
         });
-        (
-            vec(chain, fewest..5),
-            Just(Vec::from_iter(0..components)).prop_shuffle(),
-        )
+        (vec(chain, fewest..5), Just(Vec::from_iter(0..components)).prop_shuffle())
     })
 }
 
@@ -85,65 +77,26 @@ proptest! {
 
 #[test]
 fn bad_input_is_explained() {
-    let good = ChainComponents {
-        weights: array![[0.5, 0.5]],
-        loadings: vec![1.0],
-    };
+    let good = ChainComponents { weights: array![[0.5, 0.5]], loadings: vec![1.0] };
     let error = |chains: &[ChainComponents]| consensus(chains, &Options::default()).unwrap_err();
-    assert!(
-        error(std::slice::from_ref(&good))
-            .to_string()
-            .contains("needs more")
-    );
-    for weights in [
-        array![[1.0]],
-        array![[f64::NAN, 1.0]],
-        Array2::eye(2),
-        Array2::eye(0),
-    ] {
-        let chains = [
-            good.clone(),
-            ChainComponents {
-                weights,
-                ..good.clone()
-            },
-        ];
-        assert!(matches!(
-            error(&chains),
-            ConsensusError::BadChain { chain: 1, .. }
-        ));
+    assert!(error(std::slice::from_ref(&good)).to_string().contains("needs more"));
+    for weights in [array![[1.0]], array![[f64::NAN, 1.0]], Array2::eye(2), Array2::eye(0)] {
+        let chains = [good.clone(), ChainComponents { weights, ..good.clone() }];
+        assert!(matches!(error(&chains), ConsensusError::BadChain { chain: 1, .. }));
     }
-    let options = Options {
-        threshold: f64::NAN,
-        ..Options::default()
-    };
+    let options = Options { threshold: f64::NAN, ..Options::default() };
     let result = consensus(&[good.clone(), good], &options);
-    assert!(matches!(
-        result,
-        Err(ConsensusError::BadOption {
-            name: "threshold",
-            ..
-        })
-    ));
+    assert!(matches!(result, Err(ConsensusError::BadOption { name: "threshold", .. })));
 }
 
 #[test]
 fn assignment_avoids_costs_that_are_not_finite() {
-    assert_eq!(
-        assign(array![[-1e300, 1e300], [1e300, f64::NAN]].view()),
-        [1, 0]
-    );
+    assert_eq!(assign(array![[-1e300, 1e300], [1e300, f64::NAN]].view()), [1, 0]);
     assert!(assign(Array2::zeros((0, 3)).view()).is_empty());
 }
 
 #[test]
 fn options_left_out_take_their_defaults() {
     let options: Options = serde_json::from_str(r#"{"rule": "distance"}"#).unwrap();
-    assert_eq!(
-        options,
-        Options {
-            rule: Rule::Distance,
-            ..Options::default()
-        }
-    );
+    assert_eq!(options, Options { rule: Rule::Distance, ..Options::default() });
 }

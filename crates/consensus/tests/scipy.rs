@@ -1,8 +1,7 @@
 //! Agreement with SciPy and scikit-learn, on the fixture that `fixtures/generate.py` writes.
 
 use mbn_consensus::{
-    ChainComponents, Options, align, assign, consensus, entropy, jensen_shannon, match_one_to_one,
-    nearest,
+    ChainComponents, Options, align, assign, consensus, entropy, jensen_shannon, match_one_to_one, nearest,
 };
 use ndarray::Array2;
 use serde::Deserialize;
@@ -64,17 +63,11 @@ fn distances_and_entropies_agree() {
 fn matchings_agree() {
     for case in fixture().comparisons {
         let found = match_one_to_one(table(&case.ours).view(), table(&case.theirs).view());
-        let pairs = found
-            .iter()
-            .enumerate()
-            .filter_map(|(row, found)| Some((row, (*found)?.0)));
+        let pairs = found.iter().enumerate().filter_map(|(row, found)| Some((row, (*found)?.0)));
         assert_eq!(pairs.collect::<Vec<_>>(), case.pairs);
         if case.ours.len() <= case.theirs.len() {
             let columns = assign(table(&case.distances).view());
-            assert_eq!(
-                columns.into_iter().enumerate().collect::<Vec<_>>(),
-                case.pairs
-            );
+            assert_eq!(columns.into_iter().enumerate().collect::<Vec<_>>(), case.pairs);
         }
     }
 }
@@ -82,31 +75,19 @@ fn matchings_agree() {
 #[test]
 fn the_published_procedure_agrees() {
     for case in fixture().clusterings {
-        let chain = |rows: &Rows| ChainComponents {
-            weights: table(rows),
-            loadings: vec![1.0 / rows.len() as f64; rows.len()],
-        };
+        let chain =
+            |rows: &Rows| ChainComponents { weights: table(rows), loadings: vec![1.0 / rows.len() as f64; rows.len()] };
         let chains: Vec<_> = case.chains.iter().map(chain).collect();
-        let options = Options {
-            pool_twins: false,
-            ..Options::default()
-        };
+        let options = Options { pool_twins: false, ..Options::default() };
         let orders = align(&chains);
         let components = consensus(&chains, &options).unwrap();
         assert_eq!(components.len(), case.members.len());
         for (slot, component) in components.iter().enumerate() {
             let members: Vec<usize> = component.members.iter().map(|parts| parts[0].0).collect();
-            let theirs = case
-                .members
-                .iter()
-                .position(|known| *known == members)
-                .unwrap();
+            let theirs = case.members.iter().position(|known| *known == members).unwrap();
             assert_close(component.silhouette, case.silhouettes[theirs]);
             assert_eq!(component.robust, case.silhouettes[theirs] > 0.25);
-            assert_eq!(
-                orders.iter().map(|order| order[slot]).collect::<Vec<_>>(),
-                members
-            );
+            assert_eq!(orders.iter().map(|order| order[slot]).collect::<Vec<_>>(), members);
         }
     }
 }
