@@ -71,6 +71,7 @@ const coloured = largestFirst(prominence)
   .filter((component) => cohortShare[component] >= 0.0005)
   .sort((a, b) => cohortShare[b] - cohortShare[a]);
 const colourOf = (component) => PALETTE[coloured.indexOf(component)] ?? OTHER_COLOUR;
+const strongColourOf = (component) => PALETTE[coloured.indexOf(component)] ?? "#616e7c";
 
 /** Without calls, a component counts as part of a sample from this share on. */
 const NOTABLE_SHARE = 0.05;

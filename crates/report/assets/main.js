@@ -6,7 +6,7 @@ function drawCohort() {
   // Redrawing replaces the table's buttons, so the keyboard's place is put back.
   const { id } = document.activeElement;
   const wasOnRow = byId("sample-table").tBodies[0].contains(document.activeElement);
-  drawStack(state.shown, state.chosen);
+  drawStack(state);
   drawTable(state, { sort, choose });
   (wasOnRow ? document.querySelector(".chosen button") : byId(id))?.focus({ preventScroll: true });
 }
@@ -27,8 +27,7 @@ function choose(sample) {
   state.page = Math.floor(state.shown.indexOf(sample) / PAGE_SIZE);
   drawCohort();
   drawSample(sample);
-  byId("sample-facts").scrollIntoView({ block: "nearest" });
-  byId("spectrum").scrollIntoView({ block: "nearest" });
+  byId(spectra ? "spectrum" : "sample-facts").scrollIntoView({ block: "nearest" });
 }
 
 function sort(column) {
@@ -59,7 +58,7 @@ byId("stack").addEventListener("click", (event) => {
   const sample = sampleUnder(event, state.shown);
   if (sample) choose(sample);
 });
-window.addEventListener("resize", () => drawStack(state.shown, state.chosen));
+window.addEventListener("resize", () => drawStack(state));
 
 drawFilters();
 drawLegend(focusOn);

@@ -17,7 +17,7 @@ function listedComponents(sample) {
 function exposureRow(sample, component, ticks, along) {
   const [mean, low, high] = [sample.mean, sample.low, sample.high].map((values) => values[component]);
   const isAbsent = hasCalls && !sample.called.has(component);
-  const colour = coloured.includes(component) ? colourOf(component) : "#7b8794";
+  const colour = strongColourOf(component);
   const track = html(
     "div",
     { class: "track" },

@@ -11,7 +11,7 @@ function spectrumFigure(sample) {
   const barWidth = Math.min(0.72 * pitch, 40);
   const text = (attributes, content) => svg("text", { "font-size": 11, fill: "#616e7c", ...attributes }, content);
 
-  const grid = ticksUpTo(highest, 4).map((count) => [
+  const grid = ticksUpTo(highest, 5).map((count) => [
     svg("path", { d: `M${left} ${up(count)}h${width}`, stroke: count ? "#e4e7eb" : "#616e7c" }),
     text({ x: left - 6, y: up(count) + 4, "text-anchor": "end" }, whole(count)),
   ]);

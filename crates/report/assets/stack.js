@@ -3,12 +3,19 @@
 
 const STACK = { left: 64, totalsTop: 20, totalsHeight: 50, top: 96, height: 216, widestBar: 56 };
 
+/** A small cohort has its names under the bars. */
+const MOST_NAMED = 80;
+const LONGEST_NAME = 26;
+const stackName = ({ name }) => ([...name].length > LONGEST_NAME ? `…${[...name].slice(1 - LONGEST_NAME).join("")}` : name);
+const nameRoom = samples.length > MOST_NAMED ? 0 : 6.6 * Math.max(...samples.map((sample) => stackName(sample).length));
+
 function stackWidth(shown) {
   return Math.max(1, Math.min(byId("stack").clientWidth - STACK.left, STACK.widestBar * shown.length));
 }
 
-function drawStack(shown, chosen) {
+function drawStack({ shown, chosen, focus }) {
   const canvas = byId("stack");
+  canvas.style.height = `${STACK.top + STACK.height + 18 + nameRoom}px`;
   const ratio = window.devicePixelRatio;
   canvas.width = canvas.clientWidth * ratio;
   canvas.height = canvas.clientHeight * ratio;
@@ -20,11 +27,13 @@ function drawStack(shown, chosen) {
   const edge = (column) => Math.round((STACK.left + (column * width) / columns) * ratio) / ratio;
   const gap = width / columns >= 6 ? 1 : 0;
   const largestTotal = shown.reduce((most, sample) => Math.max(most, sample.total), 10);
-  const decades = Math.ceil(Math.log10(largestTotal));
+  const decades = 2 * Math.ceil(Math.log10(largestTotal) / 2);
+  // The component in focus lies at the bottom, where it is easiest to read.
+  const layers = focus === null ? coloured : [focus, ...coloured.filter((component) => component !== focus)];
 
   for (let column = 0; column < columns; column++) {
     const [start, end] = [column, column + 1].map((index) => Math.floor((index * shown.length) / columns));
-    drawColumn(pen, shown.slice(start, end), edge(column), edge(column + 1) - edge(column) - gap, decades);
+    drawColumn(pen, shown.slice(start, end), edge(column), edge(column + 1) - edge(column) - gap, decades, layers);
   }
   drawStackAxes(pen, decades);
   if (shown.includes(chosen)) {
@@ -32,9 +41,19 @@ function drawStack(shown, chosen) {
     pen.fillStyle = "#1f2933";
     pen.fill(new Path2D(`M${x} ${STACK.top + STACK.height + 3}l6 10h-12z`));
   }
+  if (nameRoom > 0) drawNames(pen, shown, width / shown.length);
 }
 
-function drawColumn(pen, group, x, width, decades) {
+function drawNames(pen, shown, pitch) {
+  if (pitch < 11) return;
+  pen.rotate(-Math.PI / 2);
+  pen.fillStyle = "#1f2933";
+  shown.forEach((sample, index) => {
+    pen.fillText(stackName(sample), -(STACK.top + STACK.height + 16), STACK.left + (index + 0.5) * pitch, nameRoom);
+  });
+}
+
+function drawColumn(pen, group, x, width, decades, layers) {
   const meanOf = (value) => group.reduce((sum, sample) => sum + value(sample), 0) / group.length;
   const height = (STACK.totalsHeight * meanOf((sample) => Math.log10(Math.max(1, sample.total)))) / decades;
   pen.fillStyle = "#7b8794";
@@ -44,9 +63,9 @@ function drawColumn(pen, group, x, width, decades) {
   pen.fillRect(x, STACK.top, width, STACK.height);
   const level = (share) => Math.round(STACK.top + STACK.height * (1 - Math.min(1, share)));
   let below = 0;
-  for (const component of coloured) {
+  for (const component of layers) {
     const above = below + meanOf((sample) => sample.mean[component]);
-    pen.fillStyle = colourOf(component);
+    pen.fillStyle = strongColourOf(component);
     pen.fillRect(x, level(above), width, level(below) - level(above));
     below = above;
   }
@@ -57,8 +76,8 @@ function drawStackAxes(pen, decades) {
   pen.fillText(`${capitalised(words.count)}s (log scale)`, STACK.left, STACK.totalsTop - 10);
   pen.fillText(`Share of ${words.count}s`, STACK.left, STACK.top - 10);
   pen.textAlign = "right";
-  for (const power of [0, Math.round(decades / 2), decades]) {
-    const label = (10 ** power).toLocaleString("en", { notation: power > 5 ? "compact" : "standard" });
+  for (const power of [0, decades / 2, decades]) {
+    const label = (10 ** power).toLocaleString("en", { notation: "compact" });
     pen.fillText(label, STACK.left - 6, STACK.totalsTop + STACK.totalsHeight * (1 - power / decades));
   }
   for (const share of [0, 25, 50, 75, 100]) {

@@ -76,54 +76,25 @@ impl Channels {
             .or_else(|| Self::classify(labels, INDELS, indel, INDEL_KEY))
             .unwrap_or_else(|| {
                 let ticks = labels.iter().cloned().enumerate();
-                let bars = ticks.map(|(feature, tick)| Bar {
-                    feature,
-                    tick,
-                    colour: PLAIN_COLOUR,
-                });
-                Self {
-                    bars: bars.collect(),
-                    groups: Vec::new(),
-                    key: "",
-                }
+                let bars = ticks.map(|(feature, tick)| Bar { feature, tick, colour: PLAIN_COLOUR });
+                Self { bars: bars.collect(), groups: Vec::new(), key: "" }
             })
     }
 
-    fn classify(
-        labels: &[String],
-        classes: Classes,
-        parse: Parser,
-        key: &'static str,
-    ) -> Option<Self> {
+    fn classify(labels: &[String], classes: Classes, parse: Parser, key: &'static str) -> Option<Self> {
         let mut keyed = Vec::new();
         for (feature, label) in labels.iter().enumerate() {
             let (name, tick) = parse(label)?;
-            keyed.push((
-                classes.iter().position(|class| class.0 == name)?,
-                tick,
-                feature,
-            ));
+            keyed.push((classes.iter().position(|class| class.0 == name)?, tick, feature));
         }
         keyed.sort();
         let groups = keyed.chunk_by(|a, b| a.0 == b.0).map(|run| {
             let (label, colour) = classes[run[0].0];
-            Group {
-                label,
-                colour,
-                size: run.len(),
-            }
+            Group { label, colour, size: run.len() }
         });
         let groups = groups.collect();
-        let bar = |(class, tick, feature): (usize, String, usize)| Bar {
-            feature,
-            tick,
-            colour: classes[class].1,
-        };
-        Some(Self {
-            bars: keyed.into_iter().map(bar).collect(),
-            groups,
-            key,
-        })
+        let bar = |(class, tick, feature): (usize, String, usize)| Bar { feature, tick, colour: classes[class].1 };
+        Some(Self { bars: keyed.into_iter().map(bar).collect(), groups, key })
     }
 }
 
@@ -131,10 +102,7 @@ impl Channels {
 fn substitution(label: &str) -> Option<(String, String)> {
     let (before, rest) = label.split_once('[')?;
     let (change, after) = rest.split_once(']')?;
-    Some((
-        change.into(),
-        format!("{before}{}{after}", change.get(..1)?),
-    ))
+    Some((change.into(), format!("{before}{}{after}", change.get(..1)?)))
 }
 
 /// `CC>TT`.
@@ -157,10 +125,7 @@ fn indel(label: &str) -> Option<(String, String)> {
         _ => return None,
     };
     let what = if length == "1" { context } else { length };
-    Some((
-        format!("{sign}{what}"),
-        format!("{shown}{}", if repeats == 5 { "+" } else { "" }),
-    ))
+    Some((format!("{sign}{what}"), format!("{shown}{}", if repeats == 5 { "+" } else { "" })))
 }
 
 #[cfg(test)]
@@ -170,10 +135,7 @@ mod tests {
     fn layout(labels: &[&str]) -> (Vec<String>, Vec<&'static str>) {
         let channels = Channels::of(&labels.iter().map(|&label| label.into()).collect::<Vec<_>>());
         let ticks = channels.bars.into_iter().map(|bar| bar.tick).collect();
-        (
-            ticks,
-            channels.groups.iter().map(|group| group.label).collect(),
-        )
+        (ticks, channels.groups.iter().map(|group| group.label).collect())
     }
 
     #[test]

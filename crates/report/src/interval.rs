@@ -14,10 +14,6 @@ pub struct Interval {
 impl From<f64> for Interval {
     /// An estimate with no range.
     fn from(value: f64) -> Self {
-        Self {
-            value,
-            low: value,
-            high: value,
-        }
+        Self { value, low: value, high: value }
     }
 }

@@ -26,11 +26,7 @@ pub(crate) fn fixed(value: f64, decimals: usize) -> String {
         text.insert(whole, ',');
     }
     let is_zero = !text.contains(|c| ('1'..='9').contains(&c));
-    if value < 0.0 && !is_zero {
-        format!("−{text}")
-    } else {
-        text
-    }
+    if value < 0.0 && !is_zero { format!("−{text}") } else { text }
 }
 
 pub(crate) fn optional(value: Option<f64>, decimals: usize) -> String {
@@ -38,10 +34,7 @@ pub(crate) fn optional(value: Option<f64>, decimals: usize) -> String {
 }
 
 pub(crate) fn percent(fraction: f64) -> String {
-    format!(
-        "{} %",
-        fixed(100.0 * fraction, if fraction < 0.01 { 2 } else { 1 })
-    )
+    format!("{} %", fixed(100.0 * fraction, if fraction < 0.01 { 2 } else { 1 }))
 }
 
 #[cfg(test)]
@@ -51,10 +44,7 @@ mod tests {
     #[test]
     fn numbers_of_every_size_are_readable() {
         let texts = [33.984, -1234567.8, 0.00123456, 2e-7, -0.0, f64::NAN].map(significant);
-        assert_eq!(
-            texts,
-            ["33.98", "−1,234,568", "0.001235", "2.00e−7", "0", MISSING]
-        );
+        assert_eq!(texts, ["33.98", "−1,234,568", "0.001235", "2.00e−7", "0", MISSING]);
         assert_eq!(fixed(-0.001, 1), "0.0");
     }
 }

@@ -26,25 +26,18 @@ const enter = (selector, value, event) => Object.assign(all(selector)[0], { valu
 fn find_browser() -> Option<PathBuf> {
     let path = env::var_os("PATH").unwrap_or_default();
     let names = ["chromium", "chromium-browser", "google-chrome"];
-    let mut candidates =
-        env::split_paths(&path).flat_map(|folder| names.map(|name| folder.join(name)));
+    let mut candidates = env::split_paths(&path).flat_map(|folder| names.map(|name| folder.join(name)));
     let browser = candidates.find(|candidate| candidate.is_file());
     if browser.is_none() {
-        assert!(
-            env::var_os("MBN_REQUIRE_BROWSER").is_none(),
-            "chromium is not on the PATH"
-        );
+        assert!(env::var_os("MBN_REQUIRE_BROWSER").is_none(), "chromium is not on the PATH");
         // Written directly, as the test harness would swallow `eprintln!`.
-        writeln!(std::io::stderr(), "skipped: chromium is not on the PATH").unwrap();
+        std::io::stderr().write_all(b"skipped: chromium is not on the PATH\n").unwrap();
     }
     browser
 }
 
 fn is_root() -> bool {
-    Command::new("id")
-        .arg("-u")
-        .output()
-        .is_ok_and(|output| output.stdout == b"0\n")
+    Command::new("id").arg("-u").output().is_ok_and(|output| output.stdout == b"0\n")
 }
 
 /// Opens the report, runs `steps` as the body of a function, and checks what they return.
@@ -67,33 +60,17 @@ fn check(report: &Report, steps: &str, expected: Value) {
     fs::write(&page, html.replacen("</body>", &probe, 1)).unwrap();
 
     let output = Command::new(browser)
-        .args([
-            "--headless",
-            "--disable-gpu",
-            "--disable-quic",
-            "--no-first-run",
-            "--disable-sync",
-        ])
-        .args([
-            "--disable-background-networking",
-            "--disable-component-update",
-        ])
+        .args(["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"])
+        .args(["--disable-background-networking", "--disable-component-update"])
         .args(["--window-size=1300,900", "--dump-dom"])
         .args(is_root().then_some("--no-sandbox"))
-        .arg(format!(
-            "--user-data-dir={}",
-            folder.path().join("profile").display()
-        ))
+        .arg(format!("--user-data-dir={}", folder.path().join("profile").display()))
         .arg(&page)
         .output()
         .unwrap();
     let dom = String::from_utf8_lossy(&output.stdout);
-    let bytes = dom
-        .split("@@")
-        .nth(1)
-        .and_then(|list| serde_json::from_str::<Vec<u8>>(list).ok());
-    let bytes =
-        bytes.unwrap_or_else(|| panic!("no result: {}", String::from_utf8_lossy(&output.stderr)));
+    let bytes = dom.split("@@").nth(1).and_then(|list| serde_json::from_str::<Vec<u8>>(list).ok());
+    let bytes = bytes.unwrap_or_else(|| panic!("no result: {}", String::from_utf8_lossy(&output.stderr)));
     let found: Value = serde_json::from_slice(&bytes).unwrap();
     assert_eq!(found, json!({ "result": expected, "problems": [] }));
 }
@@ -166,10 +143,7 @@ fn awkward_names_are_shown_as_written_and_a_fit_has_no_calls() {
 #[test]
 fn a_sample_with_nothing_in_it_breaks_nothing() {
     let mut report = attribution(2, 2);
-    report.samples.push(Sample {
-        name: "empty".into(),
-        ..Sample::default()
-    });
+    report.samples.push(Sample { name: "empty".into(), ..Sample::default() });
     let steps = r##"
         enter("#search", "empty", "input");
         return [texts("#sample-table td").slice(0, 3), /NaN|undefined/.test(all("main")[0].innerHTML)];

@@ -1,21 +1,14 @@
 //! Figures are well-formed, keep text as text, and survive any numbers.
 
 use mbn_report::figures::{
-    Axis, ImageLayer, Plot, Point, Series, Style, Trace, digit_hierarchy, meta_signatures, plot,
-    traces,
+    Axis, ImageLayer, Plot, Point, Series, Style, Trace, digit_hierarchy, meta_signatures, plot, traces,
 };
 use mbn_report::{Interval, Layer, LearnedComponent};
 use roxmltree::Document;
 
 fn every_figure(text: &str, values: &[f64]) -> Vec<String> {
-    let intervals: Vec<Interval> = values
-        .iter()
-        .map(|&value| Interval {
-            value,
-            low: value / 2.0,
-            high: value * 2.0,
-        })
-        .collect();
+    let intervals: Vec<Interval> =
+        values.iter().map(|&value| Interval { value, low: value / 2.0, high: value * 2.0 }).collect();
     let component = LearnedComponent {
         name: text.into(),
         loading: values.first().copied().unwrap_or_default(),
@@ -30,42 +23,13 @@ fn every_figure(text: &str, values: &[f64]) -> Vec<String> {
         features: vec!["A[C>T]G".into(); 3],
         components: vec![component],
     };
-    let images = ImageLayer {
-        label: text.into(),
-        images: vec![values.to_vec(); 2],
-        weights: vec![values.to_vec(); 3],
-    };
-    let trace = Trace {
-        name: text.into(),
-        chains: vec![values.to_vec(), Vec::new()],
-        ..Trace::default()
-    };
-    let points = intervals
-        .iter()
-        .map(|&at| Point {
-            x: at,
-            y: at,
-            label: text.into(),
-        })
-        .collect();
-    let series = Series {
-        name: text.into(),
-        style: Style::PointsAndLine,
-        points,
-    };
+    let images = ImageLayer { label: text.into(), images: vec![values.to_vec(); 2], weights: vec![values.to_vec(); 3] };
+    let trace = Trace { name: text.into(), chains: vec![values.to_vec(), Vec::new()], ..Trace::default() };
+    let points = intervals.iter().map(|&at| Point { x: at, y: at, label: text.into() }).collect();
+    let series = Series { name: text.into(), style: Style::PointsAndLine, points };
     let chart = |log, categories| {
-        let x = Axis {
-            label: text.into(),
-            log,
-            categories,
-        };
-        plot(&Plot {
-            title: text.into(),
-            y: x.clone(),
-            x,
-            series: vec![series.clone()],
-            diagonal: log,
-        })
+        let x = Axis { label: text.into(), log, categories };
+        plot(&Plot { title: text.into(), y: x.clone(), x, series: vec![series.clone()], diagonal: log })
     };
     vec![
         meta_signatures(&layer),
@@ -81,38 +45,19 @@ fn every_figure(text: &str, values: &[f64]) -> Vec<String> {
 fn text_stays_text() {
     for figure in every_figure("<b>\"é'&\u{1}腫", &[0.2, 0.8]) {
         let document = Document::parse(&figure).unwrap();
-        assert!(
-            document
-                .descendants()
-                .any(|node| node.text() == Some("<b>\"é'& 腫"))
-        );
+        assert!(document.descendants().any(|node| node.text() == Some("<b>\"é'& 腫")));
         assert!(!document.descendants().any(|node| node.has_tag_name("b")));
     }
 }
 
 #[test]
 fn no_numbers_spoil_a_figure() {
-    let extremes = [
-        0.0,
-        -1.0,
-        1.0,
-        1.0 + 1e-15,
-        5e-324,
-        1e-300,
-        1e299,
-        f64::MAX,
-        f64::MIN,
-        f64::INFINITY,
-        f64::NAN,
-    ];
+    let extremes = [0.0, -1.0, 1.0, 1.0 + 1e-15, 5e-324, 1e-300, 1e299, f64::MAX, f64::MIN, f64::INFINITY, f64::NAN];
     let pairs = extremes.iter().flat_map(|&a| extremes.map(|b| vec![a, b]));
     for values in pairs.chain([Vec::new()]) {
         for figure in every_figure("x", &values) {
             Document::parse(&figure).unwrap();
-            assert!(
-                !figure.contains("NaN") && !figure.contains("inf"),
-                "{values:?}"
-            );
+            assert!(!figure.contains("NaN") && !figure.contains("inf"), "{values:?}");
         }
     }
 }
@@ -121,15 +66,9 @@ fn no_numbers_spoil_a_figure() {
 fn equal_values_lie_on_the_diagonal_and_a_log_axis_spaces_ratios_evenly() {
     let figure = &every_figure("", &[1.0, 10.0, 100.0])[4];
     let document = Document::parse(figure).unwrap();
-    let dots = document
-        .descendants()
-        .filter(|node| node.has_tag_name("circle"));
-    let centre = |dot: roxmltree::Node| {
-        ["cx", "cy"].map(|name| dot.attribute(name).unwrap().parse::<f64>().unwrap())
-    };
-    let [a, b, c] = dots.map(centre).collect::<Vec<_>>()[..] else {
-        panic!("not three dots")
-    };
+    let dots = document.descendants().filter(|node| node.has_tag_name("circle"));
+    let centre = |dot: roxmltree::Node| ["cx", "cy"].map(|name| dot.attribute(name).unwrap().parse::<f64>().unwrap());
+    let [a, b, c] = dots.map(centre).collect::<Vec<_>>()[..] else { panic!("not three dots") };
     let step = b[0] - a[0];
     assert!(step > 50.0);
     for other_step in [c[0] - b[0], a[1] - b[1], b[1] - c[1]] {

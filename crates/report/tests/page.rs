@@ -57,16 +57,6 @@ fn robust_components_come_first_and_the_others_are_folded() {
         ..LearnedComponent::default()
     };
     let components = vec![component("Shaky", false), component("Sound", true)];
-    let page = render(&Report {
-        layers: vec![Layer {
-            components,
-            ..Layer::default()
-        }],
-        ..Report::default()
-    });
-    assert!(
-        ["Sound", "<details", "Shaky"]
-            .map(|text| page.find(text).unwrap())
-            .is_sorted()
-    );
+    let page = render(&Report { layers: vec![Layer { components, ..Layer::default() }], ..Report::default() });
+    assert!(["Sound", "<details", "Shaky"].map(|text| page.find(text).unwrap()).is_sorted());
 }

@@ -28,42 +28,24 @@ impl<'a> Bars<'a> {
         let mut caption = channels.key.to_string();
         if channels.groups.is_empty() {
             if channels.bars.len() > MOST_PLAIN_BARS {
-                caption = format!(
-                    "the {LARGEST_FEW} largest of {}",
-                    crate::number::fixed(channels.bars.len() as f64, 0)
-                );
+                caption =
+                    format!("the {LARGEST_FEW} largest of {}", crate::number::fixed(channels.bars.len() as f64, 0));
                 let value = |bar: &Bar| values[bar.feature].value;
                 channels.bars.sort_by(|a, b| value(b).total_cmp(&value(a)));
                 channels.bars.truncate(LARGEST_FEW);
             }
-            for bar in channels
-                .bars
-                .iter_mut()
-                .filter(|bar| members.contains(&bar.feature))
-            {
+            for bar in channels.bars.iter_mut().filter(|bar| members.contains(&bar.feature)) {
                 bar.colour = MEMBER_COLOUR;
             }
         }
-        Self {
-            channels,
-            values,
-            members,
-            caption,
-        }
+        Self { channels, values, members, caption }
     }
 
     /// The room that the ticks need under an area of this width.
     pub(super) fn room_below(&self, width: f64) -> f64 {
         let font = Font::new(self.tick_size(width), INK);
-        let ticks = self
-            .channels
-            .bars
-            .iter()
-            .map(|bar| shorten(&bar.tick, LONGEST_TICK));
-        ticks
-            .map(|tick| 1.1 * font.width_of(&tick))
-            .fold(0.0, f64::max)
-            + 4.0
+        let ticks = self.channels.bars.iter().map(|bar| shorten(&bar.tick, LONGEST_TICK));
+        ticks.map(|tick| 1.1 * font.width_of(&tick)).fold(0.0, f64::max) + 4.0
     }
 
     fn tick_size(&self, width: f64) -> f64 {
@@ -72,47 +54,30 @@ impl<'a> Bars<'a> {
 
     pub(super) fn draw(&self, svg: &mut Svg, area: Area) {
         let bars = &self.channels.bars;
-        let tops = bars
-            .iter()
-            .map(|bar| self.values[bar.feature])
-            .flat_map(|v| [v.value, v.high]);
+        let tops = bars.iter().map(|bar| self.values[bar.feature]).flat_map(|v| [v.value, v.high]);
         let highest = tops.filter(|top| top.is_finite()).fold(1e-6, f64::max);
         let scale = Scale::linear([0.0, 1.06 * highest].into_iter(), 0.0, 4.5);
         draw_value_axis(svg, area, &scale);
 
         let pitch = area.width / bars.len() as f64;
         let up = |value| area.bottom() - scale.share(value).unwrap_or(0.0) * area.height;
-        let placed: Vec<(f64, &Bar)> = bars
-            .iter()
-            .enumerate()
-            .map(|(i, bar)| (area.left + (i as f64 + 0.5) * pitch, bar))
-            .collect();
+        let placed: Vec<(f64, &Bar)> =
+            bars.iter().enumerate().map(|(i, bar)| (area.left + (i as f64 + 0.5) * pitch, bar)).collect();
         let width = (0.74 * pitch).min(36.0);
         for run in placed.chunk_by(|a, b| a.1.colour == b.1.colour) {
-            let tops = run
-                .iter()
-                .map(|(x, bar)| (x, up(self.values[bar.feature].value)));
-            let rects =
-                tops.map(|(x, top)| Area::new(x - width / 2.0, top, width, area.bottom() - top));
+            let tops = run.iter().map(|(x, bar)| (x, up(self.values[bar.feature].value)));
+            let rects = tops.map(|(x, top)| Area::new(x - width / 2.0, top, width, area.bottom() - top));
             svg.rects(rects.filter(|rect| rect.height > 0.05), run[0].1.colour);
         }
         let ranges = placed.iter().map(|&(x, bar)| (x, self.values[bar.feature]));
         let ranges = ranges.map(|(x, value)| [(x, up(value.low)), (x, up(value.high))]);
-        svg.lines(
-            ranges.filter(|[low, high]| low.1 - high.1 > 0.5),
-            INK,
-            (0.13 * pitch).min(1.0),
-            0.85,
-        );
+        svg.lines(ranges.filter(|[low, high]| low.1 - high.1 > 0.5), INK, (0.13 * pitch).min(1.0), 0.85);
 
         self.draw_ticks(svg, area, &placed);
         let mut left = area.left;
         for group in &self.channels.groups {
             let width = group.size as f64 * pitch;
-            svg.rect(
-                Area::new(left + 0.5, area.top - 6.0, (width - 1.0).max(0.5), 5.0),
-                group.colour,
-            );
+            svg.rect(Area::new(left + 0.5, area.top - 6.0, (width - 1.0).max(0.5), 5.0), group.colour);
             let font = Font::new((0.8 * width).min(10.0), INK).centred();
             svg.text((left + width / 2.0, area.top - 9.0), group.label, font);
             left += width;
@@ -124,19 +89,10 @@ impl<'a> Bars<'a> {
         if size < SMALLEST_TICK {
             return;
         }
-        for (marked, font) in [
-            (false, Font::new(size, MUTED)),
-            (true, Font::new(size, MEMBER_COLOUR).bold()),
-        ] {
-            let ticks = placed
-                .iter()
-                .filter(|(_, bar)| self.members.contains(&bar.feature) == marked);
-            let ticks = ticks.map(|(x, bar)| {
-                (
-                    (x + 0.35 * size, area.bottom() + 4.0),
-                    shorten(&bar.tick, LONGEST_TICK),
-                )
-            });
+        for (marked, font) in [(false, Font::new(size, MUTED)), (true, Font::new(size, MEMBER_COLOUR).bold())] {
+            let ticks = placed.iter().filter(|(_, bar)| self.members.contains(&bar.feature) == marked);
+            let ticks =
+                ticks.map(|(x, bar)| ((x + 0.35 * size, area.bottom() + 4.0), shorten(&bar.tick, LONGEST_TICK)));
             svg.texts(ticks, font.upright().ending());
         }
     }

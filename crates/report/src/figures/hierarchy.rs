@@ -32,20 +32,9 @@ pub struct ImageLayer {
 /// ```
 pub fn digit_hierarchy(title: &str, layers: &[ImageLayer]) -> String {
     let (title_font, label_font) = (Font::new(14.0, INK).bold(), Font::new(12.0, MUTED));
-    let labels: Vec<String> = layers
-        .iter()
-        .map(|layer| shorten(&layer.label, 24))
-        .collect();
-    let left = 16.0
-        + labels
-            .iter()
-            .map(|label| label_font.width_of(label))
-            .fold(0.0, f64::max);
-    let widest = layers
-        .iter()
-        .map(|layer| layer.images.len())
-        .max()
-        .unwrap_or(0);
+    let labels: Vec<String> = layers.iter().map(|layer| shorten(&layer.label, 24)).collect();
+    let left = 16.0 + labels.iter().map(|label| label_font.width_of(label)).fold(0.0, f64::max);
+    let widest = layers.iter().map(|layer| layer.images.len()).max().unwrap_or(0);
     let width = widest as f64 * IMAGE_PITCH;
 
     let mut svg = Svg::default();
@@ -57,28 +46,19 @@ pub fn digit_hierarchy(title: &str, layers: &[ImageLayer]) -> String {
         let centres = arrange(layer.images.len(), &edges, left, width);
         for edge in &edges {
             if let Some(&x) = centres.get(edge.to) {
-                let (thickness, opacity) =
-                    (0.4 + 3.6 * edge.weight, 0.15 + 0.8 * edge.weight.sqrt());
+                let (thickness, opacity) = (0.4 + 3.6 * edge.weight, 0.15 + 0.8 * edge.weight.sqrt());
                 svg.lines([[edge.from, (x, top)]], EDGE_COLOUR, thickness, opacity);
             }
         }
         svg.text((8.0, top + IMAGE_SIZE / 2.0 + 4.0), label, label_font);
         for (image, x) in layer.images.iter().zip(&centres) {
-            draw_image(
-                &mut svg,
-                Area::new(x - IMAGE_SIZE / 2.0, top, IMAGE_SIZE, IMAGE_SIZE),
-                image,
-            );
+            draw_image(&mut svg, Area::new(x - IMAGE_SIZE / 2.0, top, IMAGE_SIZE, IMAGE_SIZE), image);
         }
         bottom = top + IMAGE_SIZE;
         edges = edges_below(layer, &centres, bottom);
         top += LAYER_PITCH;
     }
-    svg.finish(
-        (left + width).max(title_font.width_of(title)) + 12.0,
-        bottom + 10.0,
-        title,
-    )
+    svg.finish((left + width).max(title_font.width_of(title)) + 12.0, bottom + 10.0, title)
 }
 
 struct Edge {
@@ -90,15 +70,8 @@ struct Edge {
 fn edges_below(layer: &ImageLayer, centres: &[f64], bottom: f64) -> Vec<Edge> {
     let mut edges = Vec::new();
     for (weights, &x) in layer.weights.iter().zip(centres) {
-        let heavy = weights
-            .iter()
-            .enumerate()
-            .filter(|(_, weight)| **weight >= LIGHTEST_EDGE);
-        edges.extend(heavy.map(|(to, weight)| Edge {
-            from: (x, bottom),
-            to,
-            weight: weight.min(1.0),
-        }));
+        let heavy = weights.iter().enumerate().filter(|(_, weight)| **weight >= LIGHTEST_EDGE);
+        edges.extend(heavy.map(|(to, weight)| Edge { from: (x, bottom), to, weight: weight.min(1.0) }));
     }
     edges
 }
@@ -109,14 +82,8 @@ fn arrange(count: usize, edges: &[Edge], left: f64, width: f64) -> Vec<f64> {
     let pull = |image: usize| {
         let incoming = edges.iter().filter(|edge| edge.to == image);
         let total: f64 = incoming.clone().map(|edge| edge.weight * edge.weight).sum();
-        let moment: f64 = incoming
-            .map(|edge| edge.weight * edge.weight * edge.from.0)
-            .sum();
-        if total > 0.0 {
-            moment / total
-        } else {
-            f64::INFINITY
-        }
+        let moment: f64 = incoming.map(|edge| edge.weight * edge.weight * edge.from.0).sum();
+        if total > 0.0 { moment / total } else { f64::INFINITY }
     };
     let mut order: Vec<(f64, usize)> = (0..count).map(|image| (pull(image), image)).collect();
     order.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -132,15 +99,7 @@ fn draw_image(svg: &mut Svg, area: Area, pixels: &[f64]) {
     let size = area.width / side as f64;
     let darkest = pixels.iter().copied().fold(0.0, f64::max);
     svg.crisply(|svg| {
-        svg.rect(
-            Area::new(
-                area.left - 1.0,
-                area.top - 1.0,
-                area.width + 2.0,
-                area.height + 2.0,
-            ),
-            "#9aa5b1",
-        );
+        svg.rect(Area::new(area.left - 1.0, area.top - 1.0, area.width + 2.0, area.height + 2.0), "#9aa5b1");
         svg.rect(area, "white");
         for (index, pixel) in pixels.iter().enumerate() {
             let grey = u8::MAX - (255.0 * pixel / darkest) as u8;

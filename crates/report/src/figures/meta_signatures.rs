@@ -33,11 +33,7 @@ pub fn meta_signatures(layer: &Layer) -> String {
     component_rows(layer, &layer.title, &Vec::from_iter(&layer.components))
 }
 
-pub(crate) fn component_rows(
-    layer: &Layer,
-    title: &str,
-    components: &[&LearnedComponent],
-) -> String {
+pub(crate) fn component_rows(layer: &Layer, title: &str, components: &[&LearnedComponent]) -> String {
     let mut svg = Svg::default();
     svg.text((8.0, 22.0), title, Font::new(16.0, INK).bold());
     let mut top = if title.is_empty() { 0.0 } else { 30.0 };
@@ -53,22 +49,10 @@ fn draw_row(svg: &mut Svg, top: f64, layer: &Layer, component: &LearnedComponent
     let name = shorten(&component.name, 40);
     svg.text((8.0, top + 21.0), &name, name_font);
     let facts_left = 22.0 + 1.05 * name_font.width_of(&name);
-    svg.text(
-        (facts_left, top + 21.0),
-        &shorten(&facts(component), 150),
-        Font::new(12.0, MUTED),
-    );
-    svg.text(
-        (AXIS_ROOM, top + 39.0),
-        &member_names(layer, component),
-        Font::new(11.0, MEMBER_COLOUR),
-    );
+    svg.text((facts_left, top + 21.0), &shorten(&facts(component), 150), Font::new(12.0, MUTED));
+    svg.text((AXIS_ROOM, top + 39.0), &member_names(layer, component), Font::new(11.0, MEMBER_COLOUR));
 
-    let mut panels = vec![Bars::new(
-        &layer.units,
-        &component.weights,
-        &component.members,
-    )];
+    let mut panels = vec![Bars::new(&layer.units, &component.weights, &component.members)];
     if !component.spectrum.is_empty() {
         panels.push(Bars::new(&layer.features, &component.spectrum, &[]));
     }
@@ -81,11 +65,7 @@ fn draw_row(svg: &mut Svg, top: f64, layer: &Layer, component: &LearnedComponent
         let mut below = area.bottom() + bars.room_below(area.width);
         if !bars.caption.is_empty() {
             below += 11.0;
-            svg.text(
-                (area.right(), below),
-                &bars.caption,
-                Font::new(9.0, MUTED).ending(),
-            );
+            svg.text((area.right(), below), &bars.caption, Font::new(9.0, MUTED).ending());
         }
         bottom = bottom.max(below);
     }
@@ -97,9 +77,7 @@ fn facts(component: &LearnedComponent) -> String {
     let facts = [
         Some(format!("loading {}", percent(component.loading))),
         component.robust.map(verdict),
-        component
-            .silhouette
-            .map(|value| format!("silhouette {}", fixed(value, 2))),
+        component.silhouette.map(|value| format!("silhouette {}", fixed(value, 2))),
         Some(component.note.clone()).filter(|note| !note.is_empty()),
     ];
     facts.into_iter().flatten().collect::<Vec<_>>().join(" · ")
@@ -110,10 +88,7 @@ fn member_names(layer: &Layer, component: &LearnedComponent) -> String {
     let known = |&unit: &usize| Some((component.weights.get(unit)?.value, layer.units.get(unit)?));
     let mut members: Vec<_> = component.members.iter().filter_map(known).collect();
     members.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let names = members
-        .iter()
-        .take(MOST_MEMBERS_NAMED)
-        .map(|(_, name)| shorten(name, 16));
+    let names = members.iter().take(MOST_MEMBERS_NAMED).map(|(_, name)| shorten(name, 16));
     let names = names.collect::<Vec<_>>().join(", ");
     match members.len().saturating_sub(MOST_MEMBERS_NAMED) {
         0 => names,

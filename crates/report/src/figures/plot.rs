@@ -70,20 +70,12 @@ pub struct Point {
 pub fn plot(plot: &Plot) -> String {
     let points = || plot.series.iter().flat_map(|series| &series.points);
     let ends = |interval: Interval| [interval.low, interval.value, interval.high];
-    let (xs, ys) = (
-        points().flat_map(|p| ends(p.x)),
-        points().flat_map(|p| ends(p.y)),
-    );
+    let (xs, ys) = (points().flat_map(|p| ends(p.x)), points().flat_map(|p| ends(p.y)));
     let (x, y, width, height) = if plot.diagonal {
         let both = Scale::for_axis(&plot.x, xs.chain(ys));
         (both.clone(), both, 400.0, 400.0)
     } else {
-        (
-            Scale::for_axis(&plot.x, xs),
-            Scale::for_axis(&plot.y, ys),
-            540.0,
-            320.0,
-        )
+        (Scale::for_axis(&plot.x, xs), Scale::for_axis(&plot.y, ys), 540.0, 320.0)
     };
 
     let mut svg = Svg::default();
@@ -91,32 +83,15 @@ pub fn plot(plot: &Plot) -> String {
     let title_font = Font::new(14.0, INK).bold();
     svg.text((left, 22.0), &plot.title, title_font);
     let mut top = if plot.title.is_empty() { 8.0 } else { 30.0 };
-    let names: Vec<String> = plot
-        .series
-        .iter()
-        .map(|series| series.name.clone())
-        .collect();
+    let names: Vec<String> = plot.series.iter().map(|series| series.name.clone()).collect();
     top += draw_legend(&mut svg, Area::new(left, top, width, 0.0), &names) + 8.0;
 
-    let frame = Frame {
-        area: Area::new(left, top, width, height),
-        x,
-        y,
-    };
+    let frame = Frame { area: Area::new(left, top, width, height), x, y };
     let area = frame.area;
     frame.draw(&mut svg, &plot.x.label);
-    svg.text(
-        (18.0, top + height / 2.0),
-        &plot.y.label,
-        Font::new(12.0, INK).centred().upright(),
-    );
+    svg.text((18.0, top + height / 2.0), &plot.y.label, Font::new(12.0, INK).centred().upright());
     if plot.diagonal {
-        svg.lines(
-            [[(left, area.bottom()), (area.right(), top)]],
-            MUTED,
-            1.0,
-            0.5,
-        );
+        svg.lines([[(left, area.bottom()), (area.right(), top)]], MUTED, 1.0, 0.5);
     }
     let dodge = match plot.x.categories.len() {
         0 => 0.0,
@@ -127,20 +102,13 @@ pub fn plot(plot: &Plot) -> String {
         draw_series(&mut svg, &frame, series, series_colour(index), shift);
     }
     let full_width = left + width.max(title_font.width_of(&plot.title)) + 24.0;
-    svg.finish(
-        full_width,
-        area.bottom() + room_below(&frame.x, width),
-        &plot.title,
-    )
+    svg.finish(full_width, area.bottom() + room_below(&frame.x, width), &plot.title)
 }
 
 fn draw_series(svg: &mut Svg, frame: &Frame, series: &Series, colour: &str, shift: f64) {
     let area = frame.area;
     let place = |x, y| frame.place(x, y).map(|(x, y)| (x + shift, y));
-    let shown = series
-        .points
-        .iter()
-        .filter_map(|p| Some((place(p.x.value, p.y.value)?, p)));
+    let shown = series.points.iter().filter_map(|p| Some((place(p.x.value, p.y.value)?, p)));
 
     let mut ranges = Vec::new();
     for ((x, y), point) in shown.clone() {
@@ -156,12 +124,7 @@ fn draw_series(svg: &mut Svg, frame: &Frame, series: &Series, colour: &str, shif
     }
     svg.lines(ranges, colour, 1.3, 0.7);
     if series.style != Style::Points {
-        svg.lines(
-            [shown.clone().map(|(position, _)| position)],
-            colour,
-            1.6,
-            1.0,
-        );
+        svg.lines([shown.clone().map(|(position, _)| position)], colour, 1.6, 1.0);
     }
     let radius = if series.points.len() > 100 { 1.8 } else { 3.5 };
     let font = Font::new(10.0, INK);

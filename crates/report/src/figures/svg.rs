@@ -5,9 +5,7 @@ pub(super) const MUTED: &str = "#616e7c";
 pub(super) const GRID: &str = "#e4e7eb";
 
 /// Okabe and Ito's colours, which colour-blind readers can tell apart.
-const PALETTE: [&str; 8] = [
-    "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999",
-];
+const PALETTE: [&str; 8] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999"];
 
 pub(super) fn series_colour(index: usize) -> &'static str {
     PALETTE[index % PALETTE.len()]
@@ -25,12 +23,7 @@ pub(super) struct Area {
 
 impl Area {
     pub(super) fn new(left: f64, top: f64, width: f64, height: f64) -> Self {
-        Self {
-            left,
-            top,
-            width,
-            height,
-        }
+        Self { left, top, width, height }
     }
 
     pub(super) fn right(self) -> f64 {
@@ -54,27 +47,15 @@ pub(super) struct Font {
 
 impl Font {
     pub(super) fn new(size: f64, colour: &'static str) -> Self {
-        Self {
-            size,
-            colour,
-            anchor: "start",
-            bold: false,
-            upright: false,
-        }
+        Self { size, colour, anchor: "start", bold: false, upright: false }
     }
 
     pub(super) fn centred(self) -> Self {
-        Self {
-            anchor: "middle",
-            ..self
-        }
+        Self { anchor: "middle", ..self }
     }
 
     pub(super) fn ending(self) -> Self {
-        Self {
-            anchor: "end",
-            ..self
-        }
+        Self { anchor: "end", ..self }
     }
 
     pub(super) fn bold(self) -> Self {
@@ -83,18 +64,12 @@ impl Font {
 
     /// Reading from bottom to top.
     pub(super) fn upright(self) -> Self {
-        Self {
-            upright: true,
-            ..self
-        }
+        Self { upright: true, ..self }
     }
 
     /// A generous guess, as the viewer chooses the typeface.
     pub(super) fn width_of(self, text: &str) -> f64 {
-        let ems: f64 = text
-            .chars()
-            .map(|c| if c.is_uppercase() { 0.72 } else { 0.56 })
-            .sum();
+        let ems: f64 = text.chars().map(|c| if c.is_uppercase() { 0.72 } else { 0.56 }).sum();
         ems * self.size
     }
 }
@@ -109,32 +84,18 @@ impl Svg {
 
     /// Many rectangles of one colour make one short path.
     pub(super) fn rects(&mut self, areas: impl IntoIterator<Item = Area>, colour: &str) {
-        let outline = |a: Area| {
-            format!(
-                "M{:.1} {:.1}h{:.2}v{:.1}H{:.1}z",
-                a.left, a.top, a.width, a.height, a.left
-            )
-        };
+        let outline = |a: Area| format!("M{:.1} {:.1}h{:.2}v{:.1}H{:.1}z", a.left, a.top, a.width, a.height, a.left);
         let path: String = areas.into_iter().map(outline).collect();
         self.0 += &format!(r#"<path d="{path}" fill="{colour}"/>"#);
     }
 
     /// Strokes each list of positions as a line of its own.
-    pub(super) fn lines<L>(
-        &mut self,
-        lines: impl IntoIterator<Item = L>,
-        colour: &str,
-        width: f64,
-        opacity: f64,
-    ) where
+    pub(super) fn lines<L>(&mut self, lines: impl IntoIterator<Item = L>, colour: &str, width: f64, opacity: f64)
+    where
         L: IntoIterator<Item = Position>,
     {
-        let steps = lines
-            .into_iter()
-            .flat_map(|line| line.into_iter().enumerate());
-        let step = |(index, (x, y)): (usize, Position)| {
-            format!("{}{x:.1} {y:.1}", if index == 0 { 'M' } else { 'L' })
-        };
+        let steps = lines.into_iter().flat_map(|line| line.into_iter().enumerate());
+        let step = |(index, (x, y)): (usize, Position)| format!("{}{x:.1} {y:.1}", if index == 0 { 'M' } else { 'L' });
         let path: String = steps.map(step).collect();
         self.0 += &format!(
             r#"<path d="{path}" fill="none" stroke="{colour}" stroke-width="{width:.2}" stroke-opacity="{opacity:.2}" stroke-linejoin="round"/>"#
@@ -149,36 +110,14 @@ impl Svg {
         self.texts([(position, text)], font);
     }
 
-    pub(super) fn texts<T: AsRef<str>>(
-        &mut self,
-        texts: impl IntoIterator<Item = (Position, T)>,
-        font: Font,
-    ) {
-        let Font {
-            size,
-            colour,
-            anchor,
-            ..
-        } = font;
-        let weight = if font.bold {
-            r#" font-weight="bold""#
-        } else {
-            ""
-        };
-        let turn = if font.upright {
-            r#" transform="rotate(-90)""#
-        } else {
-            ""
-        };
-        self.0 += &format!(
-            r#"<g font-size="{size:.1}" fill="{colour}" text-anchor="{anchor}"{weight}{turn}>"#
-        );
+    pub(super) fn texts<T: AsRef<str>>(&mut self, texts: impl IntoIterator<Item = (Position, T)>, font: Font) {
+        let Font { size, colour, anchor, .. } = font;
+        let weight = if font.bold { r#" font-weight="bold""# } else { "" };
+        let turn = if font.upright { r#" transform="rotate(-90)""# } else { "" };
+        self.0 += &format!(r#"<g font-size="{size:.1}" fill="{colour}" text-anchor="{anchor}"{weight}{turn}>"#);
         for ((x, y), text) in texts {
             let (x, y) = if font.upright { (-y, x) } else { (x, y) };
-            self.0 += &format!(
-                r#"<text x="{x:.1}" y="{y:.1}">{}</text>"#,
-                escape(text.as_ref())
-            );
+            self.0 += &format!(r#"<text x="{x:.1}" y="{y:.1}">{}</text>"#, escape(text.as_ref()));
         }
         self.0 += "</g>";
     }
@@ -211,17 +150,12 @@ pub(super) fn shorten(text: &str, most: usize) -> String {
     if text.chars().count() <= most {
         return text.into();
     }
-    text.chars()
-        .take(most.saturating_sub(1))
-        .chain(['…'])
-        .collect()
+    text.chars().take(most.saturating_sub(1)).chain(['…']).collect()
 }
 
 fn escape(text: &str) -> String {
     // XML has no way to write most control characters.
     let is_forbidden = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
     let text = text.replace(is_forbidden, " ").replace('&', "&amp;");
-    text.replace('<', "&lt;")
-        .replace('>', "&gt;")
-        .replace('"', "&quot;")
+    text.replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }

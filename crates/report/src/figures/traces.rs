@@ -35,22 +35,13 @@ pub fn traces(traces: &[Trace], columns: usize) -> String {
     let columns = columns.min(traces.len()).max(1);
     let width = PANEL_WIDTH * columns as f64;
     let mut svg = Svg::default();
-    let chains = traces
-        .iter()
-        .map(|trace| trace.chains.len())
-        .max()
-        .unwrap_or(0);
+    let chains = traces.iter().map(|trace| trace.chains.len()).max().unwrap_or(0);
     let names: Vec<String> = (1..=chains).map(|chain| format!("chain {chain}")).collect();
     let top = 4.0 + draw_legend(&mut svg, Area::new(12.0, 4.0, width - 24.0, 0.0), &names);
 
     for (index, trace) in traces.iter().enumerate() {
         let (row, column) = ((index / columns) as f64, (index % columns) as f64);
-        let panel = Area::new(
-            column * PANEL_WIDTH,
-            top + row * PANEL_HEIGHT,
-            PANEL_WIDTH,
-            PANEL_HEIGHT,
-        );
+        let panel = Area::new(column * PANEL_WIDTH, top + row * PANEL_HEIGHT, PANEL_WIDTH, PANEL_HEIGHT);
         draw_panel(&mut svg, panel, trace);
     }
     let height = top + traces.len().div_ceil(columns) as f64 * PANEL_HEIGHT;
@@ -61,37 +52,16 @@ fn draw_panel(svg: &mut Svg, panel: Area, trace: &Trace) {
     let length = trace.chains.iter().map(Vec::len).max().unwrap_or(0);
     let has_sweeps = trace.sweeps.len() >= length;
     let time = |draw: usize| {
-        if has_sweeps {
-            trace.sweeps[draw] as f64
-        } else {
-            draw as f64 + 1.0
-        }
+        if has_sweeps { trace.sweeps[draw] as f64 } else { draw as f64 + 1.0 }
     };
     let least_range = trace.range.into_iter().flat_map(<[f64; 2]>::from);
-    let y = Scale::linear(
-        trace.chains.iter().flatten().copied().chain(least_range),
-        0.05,
-        5.0,
-    );
+    let y = Scale::linear(trace.chains.iter().flatten().copied().chain(least_range), 0.05, 5.0);
     let margin = (widest_tick(&y) + 12.0).max(48.0);
-    let area = Area::new(
-        panel.left + margin,
-        panel.top + 28.0,
-        panel.width - margin - 22.0,
-        panel.height - 74.0,
-    );
-    let frame = Frame {
-        area,
-        x: Scale::linear((0..length).map(time), 0.01, 5.0),
-        y,
-    };
+    let area = Area::new(panel.left + margin, panel.top + 28.0, panel.width - margin - 22.0, panel.height - 74.0);
+    let frame = Frame { area, x: Scale::linear((0..length).map(time), 0.01, 5.0), y };
 
     frame.draw(svg, if has_sweeps { "sweep" } else { "draw" });
-    svg.text(
-        (area.left, area.top - 8.0),
-        &shorten(&trace.name, 44),
-        Font::new(12.0, INK).bold(),
-    );
+    svg.text((area.left, area.top - 8.0), &shorten(&trace.name, 44), Font::new(12.0, INK).bold());
     for (chain, draws) in trace.chains.iter().enumerate() {
         let line = outline(draws).filter_map(|draw| frame.place(time(draw), draws[draw]));
         if let [only] = line.clone().collect::<Vec<_>>()[..] {
@@ -107,10 +77,7 @@ fn outline(draws: &[f64]) -> impl Iterator<Item = usize> + Clone {
     (0..draws.len()).step_by(stretch).flat_map(move |start| {
         let indices = start..(start + stretch).min(draws.len());
         let by_value = |a: &usize, b: &usize| draws[*a].total_cmp(&draws[*b]);
-        let extremes = [
-            indices.clone().min_by(by_value),
-            indices.clone().max_by(by_value),
-        ];
+        let extremes = [indices.clone().min_by(by_value), indices.clone().max_by(by_value)];
         indices.filter(move |&index| extremes.contains(&Some(index)))
     })
 }

@@ -9,10 +9,7 @@ use crate::{MOST_SPECTRUM_FEATURES, Report};
 /// JSON that is safe inside a script element: without `<`, nothing can end the element.
 pub(super) fn embedded(report: &Report, words: &Value) -> String {
     let samples = &report.samples;
-    let has_calls = samples
-        .iter()
-        .flat_map(|s| &s.exposures)
-        .any(|e| e.call.is_some());
+    let has_calls = samples.iter().flat_map(|s| &s.exposures).any(|e| e.call.is_some());
     let mut exposures = Packer::default();
     for sample in samples {
         for component in 0..report.components.len() {
@@ -38,27 +35,21 @@ fn spectra(report: &Report) -> Option<Value> {
     let is_complete = (1..=MOST_SPECTRUM_FEATURES).contains(&features)
         && report.weights.len() == report.components.len()
         && report.weights.iter().all(|row| row.len() == features)
-        && report
-            .samples
-            .iter()
-            .any(|sample| sample.counts.len() == features);
+        && report.samples.iter().any(|sample| sample.counts.len() == features);
     if !is_complete {
         return None;
     }
     let Channels { bars, groups, key } = Channels::of(&report.features);
     let (mut weights, mut counts) = (Packer::default(), Packer::default());
     for row in &report.weights {
-        bars.iter()
-            .for_each(|bar| weights.whole(steps(row[bar.feature], WEIGHT_STEPS)));
+        bars.iter().for_each(|bar| weights.whole(steps(row[bar.feature], WEIGHT_STEPS)));
     }
     for sample in &report.samples {
-        bars.iter()
-            .for_each(|bar| counts.whole(sample.counts.get(bar.feature).map_or(0, |&n| n.into())));
+        bars.iter().for_each(|bar| counts.whole(sample.counts.get(bar.feature).map_or(0, |&n| n.into())));
     }
-    let bars = bars.iter().map(|bar| json!({ "name": report.features[bar.feature], "tick": bar.tick, "colour": bar.colour }));
-    let groups = groups
-        .iter()
-        .map(|group| json!({ "label": group.label, "colour": group.colour, "size": group.size }));
+    let bars =
+        bars.iter().map(|bar| json!({ "name": report.features[bar.feature], "tick": bar.tick, "colour": bar.colour }));
+    let groups = groups.iter().map(|group| json!({ "label": group.label, "colour": group.colour, "size": group.size }));
     Some(json!({
         "bars": Value::from_iter(bars),
         "groups": Value::from_iter(groups),

@@ -61,27 +61,13 @@ pub fn render(report: &Report) -> String {
 fn words(kind: Kind) -> Value {
     let [report, sample, component, count] = match kind {
         Kind::Fit => ["Model fit", "sample", "component", "count"],
-        Kind::Attribute => [
-            "Mutational signature attribution",
-            "tumour",
-            "signature",
-            "mutation",
-        ],
+        Kind::Attribute => ["Mutational signature attribution", "tumour", "signature", "mutation"],
     };
     json!({ "report": report, "sample": sample, "component": component, "count": count })
 }
 
 fn parameter(parameter: &Parameter, rhat_limit: Option<f64>) -> Value {
-    let &Parameter {
-        mean,
-        sd,
-        hdi_3,
-        hdi_97,
-        ess_bulk,
-        ess_tail,
-        rhat,
-        ..
-    } = parameter;
+    let &Parameter { mean, sd, hdi_3, hdi_97, ess_bulk, ess_tail, rhat, .. } = parameter;
     json!({
         "name": parameter.name,
         "cells": [
@@ -97,38 +83,17 @@ fn parameter(parameter: &Parameter, rhat_limit: Option<f64>) -> Value {
 }
 
 fn pair(pair: &ConfusablePair) -> Value {
-    let samples = if pair.samples > 0 {
-        fixed(pair.samples as f64, 0)
-    } else {
-        MISSING.into()
-    };
-    json!([
-        pair.first,
-        pair.second,
-        samples,
-        optional(pair.correlation, 2)
-    ])
+    let samples = if pair.samples > 0 { fixed(pair.samples as f64, 0) } else { MISSING.into() };
+    json!([pair.first, pair.second, samples, optional(pair.correlation, 2)])
 }
 
 fn layer(layer: &Layer) -> Value {
     let mut components = Vec::from_iter(&layer.components);
     components.sort_by_key(|component| component.robust != Some(true));
-    let judged = components
-        .iter()
-        .any(|component| component.robust.is_some());
-    let robust = components
-        .iter()
-        .filter(|component| component.robust == Some(true))
-        .count();
-    let shown = if robust > 0 {
-        robust
-    } else {
-        SHOWN_WITHOUT_ROBUST.min(components.len())
-    };
-    let rows: Vec<String> = components
-        .iter()
-        .map(|&c| component_rows(layer, "", &[c]))
-        .collect();
+    let judged = components.iter().any(|component| component.robust.is_some());
+    let robust = components.iter().filter(|component| component.robust == Some(true)).count();
+    let shown = if robust > 0 { robust } else { SHOWN_WITHOUT_ROBUST.min(components.len()) };
+    let rows: Vec<String> = components.iter().map(|&c| component_rows(layer, "", &[c])).collect();
     json!({
         "title": if layer.title.is_empty() { "Learned components" } else { &layer.title },
         "judged": judged,

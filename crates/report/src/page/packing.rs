@@ -34,9 +34,7 @@ impl Packer {
             self.whole(steps(exposure.high.into(), FRACTION_STEPS));
         }
         if in_full && with_call {
-            self.whole(
-                2 * steps(call.p_present.into(), PROBABILITY_STEPS) + u64::from(call.present),
-            );
+            self.whole(2 * steps(call.p_present.into(), PROBABILITY_STEPS) + u64::from(call.present));
             if call.present {
                 self.whole(call.count);
             }
