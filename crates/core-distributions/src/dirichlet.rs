@@ -1,0 +1,94 @@
+//! Dirichlet variates.
+
+use fearless_simd::{dispatch, f64x8, prelude::*};
+
+use crate::gamma::{SHAPES, large_shape};
+use crate::vector::level;
+use crate::vector::math::{LANES, exp, fill, ln, load, normals, store, uniforms};
+use crate::{Stream, ln_gamma_variate};
+
+/// [`dirichlet`] raises smaller shares to this, so that products of three cannot underflow.
+pub const SMALLEST_SHARE: f64 = 1e-100;
+
+/// Fills `ln_shares` with the logarithms of a Dirichlet(`shapes`) variate.
+pub fn ln_dirichlet(stream: &mut Stream, shapes: &[f64], ln_shares: &mut [f64]) {
+    for (share, &shape) in ln_shares.iter_mut().zip(shapes) {
+        *share = ln_gamma_variate(stream, shape);
+    }
+    let largest = ln_shares.iter().copied().fold(f64::MIN, f64::max);
+    let ln_total = libm::log(ln_shares.iter().map(|share| libm::exp(share - largest)).sum());
+    for share in ln_shares {
+        *share = *share - largest - ln_total;
+    }
+}
+
+/// Fills `shares` with a Dirichlet(`shapes`) variate, none of them below [`SMALLEST_SHARE`].
+///
+/// Shapes below 1e-305, such as 0, count as that.
+///
+/// # Panics
+/// If the two slices differ in length.
+pub fn dirichlet(stream: &mut Stream, shapes: &[f64], shares: &mut [f64]) {
+    assert_eq!(shapes.len(), shares.len(), "one share for each shape");
+    // With a shape of 1 among them, the gamma variates cannot all underflow.
+    if shapes.iter().any(|&shape| shape >= 1.0) {
+        dispatch!(level(), simd => normalised_gammas(simd, stream, shapes, shares));
+    } else {
+        ln_dirichlet(stream, shapes, shares);
+        for share in shares {
+            *share = libm::exp(*share).max(SMALLEST_SHARE);
+        }
+    }
+}
+
+/// Shapes handled between two looks at the rejections, so that their arithmetic overlaps.
+const BATCH: usize = 4 * LANES;
+
+/// Marsaglia and Tsang's method in every lane. Below a shape of 1 it draws Gamma(shape + 1) and
+/// multiplies by U^(1/shape). The few rejected lanes are drawn again one by one.
+#[inline(always)]
+fn normalised_gammas<S: Simd>(simd: S, stream: &mut Stream, shapes: &[f64], shares: &mut [f64]) {
+    let constant = |value| f64x8::splat(simd, value);
+    let mut bits = [0; 3 * BATCH];
+    for (shapes, shares) in shapes.chunks(BATCH).zip(shares.chunks_mut(BATCH)) {
+        let pairs = shapes.len().div_ceil(2 * LANES);
+        fill(stream, &mut bits[..pairs * 6 * LANES]);
+        let (mut rejected, mut boosts) = (0, [0.0; BATCH]);
+        for (pair, bits) in bits.chunks_exact(6 * LANES).take(pairs).enumerate() {
+            let normals = normals(simd, &bits[..2 * LANES]);
+            for half in 0..2 {
+                let start = (2 * pair + half) * LANES;
+                let bits = &bits[(2 + 2 * half) * LANES..];
+                let shape = load(simd, shapes, start, 1.0);
+                let shape = shape.simd_gt(SHAPES.0).select(shape, constant(SHAPES.0));
+                let small = shape.simd_lt(1.0);
+                let centre = small.select(shape + 1.0, shape) - 1.0 / 3.0;
+                let normal = normals[half];
+                let root = normal / (centre * 9.0).sqrt() + 1.0;
+                let cube = (root * root * root).max(1e-300);
+                let bound = normal * normal * 0.5 + centre * (ln(simd, cube) + (-cube + 1.0));
+                let accepted = ln(simd, uniforms(simd, &bits[..LANES])).simd_lt(bound);
+                rejected |= (!(accepted & root.simd_gt(0.0))).to_bitmask() << start;
+                let ln_boost = ln(simd, uniforms(simd, &bits[LANES..2 * LANES])) / shape;
+                let boost = small.select(exp(simd, ln_boost.max(-400.0)), constant(1.0));
+                boost.store_slice(&mut boosts[start..start + LANES]);
+                store(centre * cube * boost, shares, start);
+            }
+        }
+        rejected &= (1 << shapes.len()) - 1;
+        while rejected != 0 {
+            let at = rejected.trailing_zeros() as usize;
+            rejected &= rejected - 1;
+            let shape = shapes[at].max(0.0).min(SHAPES.1);
+            shares[at] = large_shape(stream, if shape < 1.0 { shape + 1.0 } else { shape }) * boosts[at];
+        }
+    }
+    let mut total = constant(0.0);
+    for start in (0..shares.len()).step_by(LANES) {
+        total += load(simd, shares, start, 0.0);
+    }
+    let scale = 1.0 / total.reduce_sum();
+    for share in shares {
+        *share = (*share * scale).max(SMALLEST_SHARE);
+    }
+}
