@@ -1,0 +1,106 @@
+//! How many line moves each exposure gets.
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use crate::workers::Workers;
+use crate::{Counts, Matrix};
+
+/// Above this many components the moves cost more than they gain.
+const MOST_COMPONENTS: usize = 256;
+
+/// Gibbs mixes well by itself below this many counts for each feature.
+const COUNTS_PER_FEATURE: usize = 4;
+
+/// Fewer sweeps say too little about mixing.
+const FEWEST_SWEEPS: u32 = 10;
+
+/// The autocorrelation time, in sweeps, that tuning aims for.
+const TARGET_TIME: f32 = 3.0;
+
+const MOST_MOVES: f32 = 6.0;
+
+/// The fast sampler's tuning: what it has seen of each exposure, and the moves it spends on it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Effort {
+    sweeps: u32,
+    /// For each sample, one entry for each first-layer component; none if it needs no moves.
+    samples: Vec<Vec<Exposure>>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Exposure {
+    /// Expected line moves in a sweep.
+    pub moves: f32,
+    last: f32,
+    mean: f32,
+    squared_deviations: f32,
+    squared_steps: f32,
+}
+
+impl Effort {
+    /// Starts afresh, unless it was made for this shape.
+    pub(crate) fn fit_to(&mut self, counts: &Counts, components: usize) {
+        let entries = |sample: usize| {
+            let large = counts.totals()[sample] as usize >= COUNTS_PER_FEATURE * counts.features();
+            // A move costs as much as a dense row, so sparse samples are left to Gibbs.
+            let dense = 8 * counts.span(sample).len() >= counts.features();
+            if large && dense && (2..=MOST_COMPONENTS).contains(&components) { components } else { 0 }
+        };
+        let sizes: Vec<usize> = (0..counts.samples()).map(entries).collect();
+        if !self.samples.iter().map(Vec::len).eq(sizes.iter().copied()) {
+            let fresh = Exposure { moves: 0.7, ..Exposure::default() };
+            let any = sizes.iter().any(|&size| size > 0);
+            *self =
+                Self { sweeps: 0, samples: sizes.into_iter().filter(|_| any).map(|size| vec![fresh; size]).collect() };
+        }
+    }
+
+    /// Whether any sample gets line moves.
+    pub(crate) fn is_spent(&self) -> bool {
+        !self.samples.is_empty()
+    }
+
+    pub(crate) fn of(&self, sample: usize) -> &[Exposure] {
+        &self.samples[sample]
+    }
+
+    pub(crate) fn observe(&mut self, workers: &Workers, hidden: &Matrix) {
+        self.sweeps = self.sweeps.saturating_add(1);
+        let (weight, has_last) = (1.0 / self.sweeps as f32, f32::from(self.sweeps > 1));
+        workers.each(self.samples.par_iter_mut(), |_, sample, exposures| {
+            for (exposure, &share) in exposures.iter_mut().zip(hidden.row(sample)) {
+                let share = share.max(1e-12) as f32;
+                let (deviation, step) = (share - exposure.mean, share - exposure.last);
+                exposure.mean += weight * deviation;
+                exposure.squared_deviations += deviation * (share - exposure.mean);
+                exposure.squared_steps += has_last * step * step;
+                exposure.last = share;
+            }
+        });
+    }
+
+    pub(crate) fn tune(&mut self, counts: &Counts) {
+        if self.sweeps < FEWEST_SWEEPS {
+            return;
+        }
+        let sweeps = std::mem::take(&mut self.sweeps) as f32;
+        for (exposures, &total) in self.samples.iter_mut().zip(counts.totals()) {
+            let total = total as f32;
+            // A component that was never on in warm-up may be later, the more so in a large sample.
+            let fewest = (total.sqrt() / 1000.0).clamp(0.03, 0.5);
+            for exposure in exposures {
+                // The autocorrelation time of a first-order process with these steps and spread.
+                let time = (4.0 * exposure.squared_deviations / exposure.squared_steps.max(1e-30) - 1.0).max(0.5);
+                // Gibbs steps are as wide as the error of the allocated counts.
+                let gibbs_time = total * exposure.squared_deviations / (sweeps * exposure.mean);
+                // Shares far below one percent are not worth the full effort.
+                let spread = (exposure.squared_deviations / sweeps).sqrt();
+                let interest = ((exposure.mean + spread) / 0.015).min(1.0);
+                let most = (MOST_MOVES * interest * interest).min(gibbs_time / 8.0).max(fewest);
+                let moves = (exposure.moves * (time / TARGET_TIME).min(4.0)).clamp(fewest, most);
+                *exposure = Exposure { moves, ..Exposure::default() };
+            }
+        }
+    }
+}

@@ -1,0 +1,7 @@
+//! The steps of the paper's Gibbs sweep.
+
+mod allocation;
+mod hidden;
+mod scales;
+mod tables;
+mod weights;

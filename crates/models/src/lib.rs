@@ -1,0 +1,52 @@
+//! The multinomial belief network (MBN) and the Poisson gamma belief network (PGBN).
+//!
+//! This crate does no I/O and makes no threads: it spreads samples over the caller's rayon pool.
+//!
+//! Fit a model to an `ndarray` of counts, with samples in rows:
+//!
+//! ```
+//! use mbn_models::{Chain, Counts, Family, Key, Layer, Model, Sampler, Start};
+//! use ndarray::array;
+//!
+//! let counts = Counts::from_dense(array![[90, 8, 2], [5, 15, 180]].view())?;
+//! let signatures = array![[0.9, 0.1, 0.0], [0.0, 0.1, 0.9]];
+//! let layers = [Layer::Fixed(signatures)];
+//! let key = Key::new(1);
+//! let model = Model::new(Family::Mbn);
+//! let mut chain = Chain::start(model, &layers, counts.into(), Start::Flat, Sampler::Fast, key)?;
+//! for sweep in 0..200 {
+//!     chain.sweep(key.child(sweep));
+//! }
+//! let exposures = chain.state().layers[0].hidden.view();
+//! assert!(exposures[[0, 0]] > 0.8 && exposures[[1, 1]] > 0.8);
+//! # Ok::<(), mbn_models::ModelError>(())
+//! ```
+
+#[macro_use]
+mod planted;
+
+mod chain;
+mod counts;
+mod fast;
+mod gibbs;
+mod growth;
+mod kernels;
+mod matrix;
+mod model;
+mod noise;
+mod predict;
+mod simulate;
+mod state;
+mod sweep;
+#[cfg(test)]
+mod tests;
+mod workers;
+
+pub use chain::{Chain, Sampler};
+pub use counts::Counts;
+pub use fast::Effort;
+pub use matrix::Matrix;
+pub use mbn_core_distributions::Key;
+pub use model::{EtaPrior, Family, Layer, MOST_COMPONENTS, Model, ModelError};
+pub use simulate::{simulate_through_counts, simulate_through_units};
+pub use state::{LayerState, Start, State};

@@ -1,0 +1,85 @@
+//! A table whose rows are plain slices, as the kernels want them.
+
+use ndarray::ArrayView2;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+/// A dense table stored by rows, with at least one column.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Matrix<T = f64> {
+    width: usize,
+    values: Vec<T>,
+}
+
+impl<T: Copy + Send + Sync> Matrix<T> {
+    /// `height` rows of `width` (at least 1) copies of `value`.
+    pub fn filled(height: usize, width: usize, value: T) -> Self {
+        let width = width.max(1);
+        Self { width, values: vec![value; height * width] }
+    }
+
+    /// The number of rows.
+    pub fn height(&self) -> usize {
+        self.values.len() / self.width
+    }
+
+    /// The number of columns.
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    /// One row.
+    #[inline(always)]
+    pub fn row(&self, index: usize) -> &[T] {
+        &self.values[index * self.width..][..self.width]
+    }
+
+    /// One row, to change.
+    #[inline(always)]
+    pub fn row_mut(&mut self, index: usize) -> &mut [T] {
+        &mut self.values[index * self.width..][..self.width]
+    }
+
+    /// Each row in turn.
+    pub fn rows(&self) -> std::slice::ChunksExact<'_, T> {
+        self.values.chunks_exact(self.width)
+    }
+
+    /// Each row in turn, to change.
+    pub fn rows_mut(&mut self) -> std::slice::ChunksExactMut<'_, T> {
+        self.values.chunks_exact_mut(self.width)
+    }
+
+    /// All values, row after row.
+    pub fn values(&self) -> &[T] {
+        &self.values
+    }
+
+    /// All values, row after row, to change.
+    pub fn values_mut(&mut self) -> &mut [T] {
+        &mut self.values
+    }
+
+    /// The table as an `ndarray`.
+    pub fn view(&self) -> ArrayView2<'_, T> {
+        ArrayView2::from_shape((self.height(), self.width), &self.values).expect("whole rows")
+    }
+
+    pub(crate) fn par_rows_mut(&mut self) -> rayon::slice::ChunksExactMut<'_, T> {
+        self.values.par_chunks_exact_mut(self.width)
+    }
+}
+
+impl<T: Copy> From<ArrayView2<'_, T>> for Matrix<T> {
+    fn from(array: ArrayView2<'_, T>) -> Self {
+        Self { width: array.ncols().max(1), values: array.iter().copied().collect() }
+    }
+}
+
+/// Scales `values` to sum to 1.
+pub(crate) fn normalise(values: &mut [f64]) {
+    let total: f64 = values.iter().sum();
+    for value in values {
+        *value /= total;
+    }
+}

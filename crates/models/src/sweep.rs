@@ -1,0 +1,77 @@
+//! The order of the steps in a sweep.
+//!
+//! One rule sets it: a variable that a step integrates out is drawn again before any step
+//! conditions on it. Table counts integrate out a layer's θ, so everything above that layer,
+//! its concentration included, comes before θ.
+
+use mbn_core_distributions::Key;
+
+use crate::chain::StepKeys;
+use crate::{Chain, Sampler};
+
+/// How often the fast sampler tries to split and merge a learned layer's components.
+const SPLIT_MERGE_CHANCE: f64 = 0.1;
+
+impl Chain {
+    /// One sweep. Its randomness comes from `key` alone, so give every sweep its own.
+    pub fn sweep(&mut self, key: Key) {
+        self.move_exposures(key);
+        self.resample_layer(0);
+        self.effort.observe(&self.workers, &self.state.layers[0].hidden);
+    }
+
+    /// The first steps of [`sweep`](Self::sweep): the noise layer, and the fast sampler's moves of
+    /// the first layer's θ. They keep the posterior by themselves, so a back end that runs the
+    /// Gibbs sweep elsewhere can call this in between.
+    pub fn move_exposures(&mut self, key: Key) {
+        self.keys = StepKeys::new(key);
+        self.resample_noise();
+        self.move_along_lines();
+    }
+
+    /// Draws a layer and all above it, given the counts that it explains.
+    pub(crate) fn resample_layer(&mut self, layer: usize) {
+        let fast = self.sampler == Sampler::Fast;
+        let split_merge = fast && self.learns_globals && self.keys.next().stream().uniform() < SPLIT_MERGE_CHANCE;
+        if !(split_merge && self.split_and_merge(layer)) {
+            self.allocate(layer);
+            self.draw_weights(layer);
+        }
+        for _ in 0..if fast && layer == 0 { self.upper_sweeps() } else { 1 } {
+            self.resample_prior(layer);
+        }
+        self.draw_hidden(layer);
+        if planted!(HiddenBeforeConcentration) {
+            self.draw_concentration(layer);
+        }
+        if layer > 0 {
+            self.refresh_activations(layer);
+        }
+    }
+
+    /// Draws all that sets the prior of a layer's θ, given the layer's counts by component.
+    fn resample_prior(&mut self, layer: usize) {
+        let is_top = layer + 1 == self.work.len();
+        if self.sampler == Sampler::Fast {
+            self.slice_concentration(layer);
+            if !is_top {
+                self.relabel_atoms(layer + 1);
+            }
+        }
+        self.draw_tables(layer);
+        if !planted!(HiddenBeforeConcentration) {
+            self.draw_concentration(layer);
+        }
+        if is_top {
+            self.draw_top();
+        } else {
+            self.resample_layer(layer + 1);
+        }
+        self.draw_scales(layer);
+    }
+
+    /// The upper layers are swept more often when the first layer is the costly one.
+    fn upper_sweeps(&self) -> usize {
+        if self.work.len() > 1 && self.effort.is_spent() { 3 } else { 1 }
+    }
+}
