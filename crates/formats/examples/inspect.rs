@@ -39,14 +39,7 @@ fn main() -> ExitCode {
     }
 }
 
-fn run(
-    Command::Inspect {
-        file,
-        content,
-        tsv,
-        options,
-    }: Command,
-) -> Result<(), Box<dyn Error>> {
+fn run(Command::Inspect { file, content, tsv, options }: Command) -> Result<(), Box<dyn Error>> {
     match (content, tsv) {
         (Content::Counts, true) => read_counts(&file, &options)?.0.write_tsv(stdout())?,
         (Content::Counts, false) => println!("{}", read_counts(&file, &options)?.1),

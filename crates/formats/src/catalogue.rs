@@ -19,11 +19,7 @@ pub struct Catalogue {
 
 impl Catalogue {
     /// Normalises `raw`, which has a row of non-negative weights for each name.
-    pub(crate) fn new(
-        names: Vec<String>,
-        features: Vec<String>,
-        raw: Vec<Vec<f64>>,
-    ) -> Result<Self, Fault> {
+    pub(crate) fn new(names: Vec<String>, features: Vec<String>, raw: Vec<Vec<f64>>) -> Result<Self, Fault> {
         let normalise = |(name, weights): (&String, &Vec<f64>)| {
             let sum: f64 = weights.iter().sum();
             if !(sum > 0.0 && sum.is_finite()) {

@@ -59,9 +59,9 @@ impl CountTable {
         };
         let mut rows = rows.into_iter();
         for (sample, row) in (0..table.samples.len()).zip(rows.by_ref()) {
-            table.push(row).map_err(|cause| {
-                TableError(format!("sample {} {cause}", quoted(&table.samples[sample])))
-            })?;
+            table
+                .push(row)
+                .map_err(|cause| TableError(format!("sample {} {cause}", quoted(&table.samples[sample]))))?;
         }
         if rows.next().is_some() || table.starts.len() != table.samples.len() + 1 {
             return Err(TableError("there must be one row for each sample".into()));
@@ -76,15 +76,11 @@ impl CountTable {
             let index = cells[0].0;
             let count: u64 = cells.iter().map(|&(_, count)| u64::from(count)).sum();
             let Some(feature) = self.features.get(index as usize) else {
-                return Err(format!(
-                    "has the feature index {index}, which is out of range"
-                ));
+                return Err(format!("has the feature index {index}, which is out of range"));
             };
             if count > limits::CELL_VALUE.into() {
                 let (feature, limit) = (quoted(feature), grouped(limits::CELL_VALUE.into()));
-                return Err(format!(
-                    "has {count} of {feature}, over the limit of {limit}"
-                ));
+                return Err(format!("has {count} of {feature}, over the limit of {limit}"));
             }
             if count > 0 {
                 self.indices.push(index);
@@ -133,11 +129,9 @@ impl CountTable {
     pub fn write_tsv(&self, out: impl Write) -> io::Result<()> {
         tsv::write(out, &self.samples, &self.features, |sample, out| {
             let mut cells = self.cells(sample).peekable();
-            (0..self.features.len()).try_for_each(|feature| {
-                match cells.next_if(|&(index, _)| index == feature) {
-                    Some((_, count)) => write!(out, "\t{count}"),
-                    None => out.write_all(b"\t0"),
-                }
+            (0..self.features.len()).try_for_each(|feature| match cells.next_if(|&(index, _)| index == feature) {
+                Some((_, count)) => write!(out, "\t{count}"),
+                None => out.write_all(b"\t0"),
             })
         })
     }

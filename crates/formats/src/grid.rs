@@ -44,12 +44,7 @@ pub(crate) struct Row<'a> {
 
 impl Grid {
     pub fn new(origin: Origin) -> Self {
-        Self {
-            origin,
-            text: String::new(),
-            bounds: vec![0],
-            rows: Vec::new(),
-        }
+        Self { origin, text: String::new(), bounds: vec![0], rows: Vec::new() }
     }
 
     #[inline]
@@ -68,14 +63,11 @@ impl Grid {
             self.bounds.truncate(start + 1);
             return Ok(());
         }
+        limits::LINES.check(self.rows.len() as u64 + 1)?;
         // One column more than there are labels names the rows.
         let width = limits::LABELS.check((end - start - 1) as u64);
         width.map_err(|fault| Fault::at(self.origin.row(line), fault))?;
-        self.rows.push(Span {
-            end: end as u32,
-            line,
-            starts_with_hash,
-        });
+        self.rows.push(Span { end: end as u32, line, starts_with_hash });
         Ok(())
     }
 
@@ -83,12 +75,7 @@ impl Grid {
         self.rows.iter().scan(0, |start, span| {
             let bounds = &self.bounds[*start..=span.end as usize];
             *start = span.end as usize;
-            Some(Row {
-                text: &self.text,
-                bounds,
-                line: span.line,
-                starts_with_hash: span.starts_with_hash,
-            })
+            Some(Row { text: &self.text, bounds, line: span.line, starts_with_hash: span.starts_with_hash })
         })
     }
 }
@@ -155,17 +142,12 @@ impl<'a> Row<'a> {
 
     /// The number of cells up to the last filled one.
     pub fn reach(self) -> usize {
-        self.cells()
-            .rposition(|cell| !cell.is_empty())
-            .map_or(0, |last| last + 1)
+        self.cells().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
     }
 
     /// One label from several columns.
     pub fn joined(self, columns: &[usize]) -> String {
         let parts = columns.iter().map(|&column| self.cell(column));
-        parts
-            .filter(|part| !part.is_empty())
-            .collect::<Vec<_>>()
-            .join(":")
+        parts.filter(|part| !part.is_empty()).collect::<Vec<_>>().join(":")
     }
 }

@@ -8,6 +8,7 @@ pub(crate) const SAMPLE_TOTAL: u64 = 4_000_000_000;
 
 pub(crate) const UNPACKED_BYTES: Limit = Limit(1 << 30, "bytes in a file, once unpacked");
 pub(crate) const LINE_BYTES: Limit = Limit(64 << 20, "bytes in a line");
+pub(crate) const LINES: Limit = Limit(50_000_000, "lines");
 pub(crate) const LABELS: Limit = Limit(2_000_000, "samples or features");
 pub(crate) const CELLS: Limit = Limit(250_000_000, "cells");
 pub(crate) const WEIGHTS: Limit = Limit(50_000_000, "weights in a catalogue");

@@ -32,16 +32,12 @@ pub fn match_features(counts: CountTable, catalogue: &Catalogue) -> Result<Match
     match (counts.scheme(), catalogue.scheme()) {
         (Some(fine), Some(Scheme::Sbs96)) if fine.refines_sbs96() => {
             counts = rearranged(&counts, None, sbs96, &fine.sbs96_positions())?;
-            notices.push(format!(
-                "the {fine} counts were summed to the catalogue's 96 channels"
-            ));
+            notices.push(format!("the {fine} counts were summed to the catalogue's 96 channels"));
         }
         (Some(Scheme::Sbs96), Some(fine)) if fine.refines_sbs96() => {
             let summed = catalogue.regrouped(sbs96, &fine.sbs96_positions());
             catalogue = summed.map_err(to_match_error)?;
-            notices.push(format!(
-                "the {fine} catalogue was summed to the counts' 96 channels"
-            ));
+            notices.push(format!("the {fine} catalogue was summed to the counts' 96 channels"));
         }
         (Some(ours), Some(theirs)) if ours != theirs => {
             let cause = format!("the counts have {ours} channels, but the catalogue has {theirs}");
@@ -65,11 +61,7 @@ pub fn match_features(counts: CountTable, catalogue: &Catalogue) -> Result<Match
         counts = rearranged(&counts, None, catalogue.features(), &targets)?;
     }
     check_producible(&counts, &catalogue)?;
-    Ok(Matched {
-        counts,
-        catalogue,
-        notices,
-    })
+    Ok(Matched { counts, catalogue, notices })
 }
 
 impl CountTable {
@@ -97,14 +89,8 @@ impl CountTable {
 fn positions(labels: &[String], wanted: &[String], may_lack: bool) -> Result<Vec<usize>, String> {
     let index: HashMap<_, _> = wanted.iter().zip(0..).collect();
     let present: HashSet<_> = labels.iter().collect();
-    let extra: Vec<_> = labels
-        .iter()
-        .filter(|label| !index.contains_key(label))
-        .collect();
-    let missing: Vec<_> = wanted
-        .iter()
-        .filter(|label| !may_lack && !present.contains(label))
-        .collect();
+    let extra: Vec<_> = labels.iter().filter(|label| !index.contains_key(label)).collect();
+    let missing: Vec<_> = wanted.iter().filter(|label| !may_lack && !present.contains(label)).collect();
     if missing.is_empty() && extra.is_empty() {
         Ok(labels.iter().map(|label| index[label]).collect())
     } else {
@@ -130,9 +116,7 @@ fn rearranged(
 
 fn mismatch(counts: &CountTable, catalogue: &Catalogue, difference: &str) -> MatchError {
     let unlabelled = |features: &[String], rows: &[String], wanted: usize| {
-        [features, rows]
-            .iter()
-            .any(|axis| axis.len() == wanted && is_numbering(axis))
+        [features, rows].iter().any(|axis| axis.len() == wanted && is_numbering(axis))
     };
     let (ours, theirs) = (counts.features(), catalogue.features());
     let (table, is_channels) = if unlabelled(ours, counts.samples(), theirs.len()) {
@@ -140,9 +124,7 @@ fn mismatch(counts: &CountTable, catalogue: &Catalogue, difference: &str) -> Mat
     } else if unlabelled(theirs, catalogue.names(), ours.len()) {
         ("catalogue", counts.scheme().is_some())
     } else {
-        return MatchError(format!(
-            "the features of the counts differ from the catalogue's ({difference})"
-        ));
+        return MatchError(format!("the features of the counts differ from the catalogue's ({difference})"));
     };
     MatchError(if is_channels {
         format!(
@@ -174,9 +156,7 @@ fn check_producible(counts: &CountTable, catalogue: &Catalogue) -> Result<(), Ma
         return Ok(());
     }
     let features = counts.features().iter().zip(seen);
-    let features: Vec<_> = features
-        .filter_map(|(label, seen)| seen.then_some(label))
-        .collect();
+    let features: Vec<_> = features.filter_map(|(label, seen)| seen.then_some(label)).collect();
     Err(MatchError(format!(
         "no signature can produce {}, counted in {} ({}); include more signatures, or use another \
          catalogue",

@@ -36,29 +36,17 @@ impl Matrix {
     pub fn unlabelled(rows: u64, columns: u64) -> Result<Self, Fault> {
         let size = limits::LABELS.check(rows.max(columns));
         size.map_err(|fault| Fault::new(format!("a matrix of {rows} × {columns} is {fault}")))?;
-        Ok(Self::new(
-            Axis::unlabelled(rows as usize),
-            Axis::unlabelled(columns as usize),
-        ))
+        Ok(Self::new(Axis::unlabelled(rows as usize), Axis::unlabelled(columns as usize)))
     }
 
     pub fn new(rows: Axis, columns: Axis) -> Self {
-        Self {
-            rows,
-            columns,
-            entries: Vec::new(),
-            is_long: false,
-        }
+        Self { rows, columns, entries: Vec::new(), is_long: false }
     }
 
     #[inline]
     pub fn set(&mut self, row: usize, column: usize, value: f64) {
         if value != 0.0 {
-            self.entries.push(Entry {
-                row: row as u32,
-                column: column as u32,
-                value,
-            });
+            self.entries.push(Entry { row: row as u32, column: column as u32, value });
         }
     }
 
@@ -100,29 +88,16 @@ impl Matrix {
 
 impl Axis {
     pub fn unlabelled(len: usize) -> Self {
-        Self {
-            len,
-            labels: Vec::new(),
-            places: Vec::new(),
-            origin: None,
-        }
+        Self { len, labels: Vec::new(), places: Vec::new(), origin: None }
     }
 
     pub fn named(labels: Vec<String>) -> Self {
-        Self {
-            len: labels.len(),
-            labels,
-            places: Vec::new(),
-            origin: None,
-        }
+        Self { len: labels.len(), labels, places: Vec::new(), origin: None }
     }
 
     /// An axis to [`push`](Self::push) labels onto.
     pub fn in_grid(origin: Origin) -> Self {
-        Self {
-            origin: Some(origin),
-            ..Self::unlabelled(0)
-        }
+        Self { origin: Some(origin), ..Self::unlabelled(0) }
     }
 
     pub fn push(&mut self, label: String, line: u32, column: usize) -> Result<(), Fault> {
@@ -152,15 +127,11 @@ pub(crate) fn is_numbering(labels: &[impl AsRef<str>]) -> bool {
         labels.all(|(label, n)| label.as_ref().strip_prefix(prefix) == Some(&n.to_string()))
     };
     let prefixes = ["", "V", "X", "sample", "feature", "signature"];
-    prefixes
-        .iter()
-        .any(|prefix| counts_up(prefix, 0) || counts_up(prefix, 1))
+    prefixes.iter().any(|prefix| counts_up(prefix, 0) || counts_up(prefix, 1))
 }
 
 /// The positions of the first item that comes twice.
-pub(crate) fn first_repeat<T: Hash + Eq>(
-    items: impl IntoIterator<Item = T>,
-) -> Option<(usize, usize)> {
+pub(crate) fn first_repeat<T: Hash + Eq>(items: impl IntoIterator<Item = T>) -> Option<(usize, usize)> {
     let mut seen = HashMap::new();
     let mut items = items.into_iter().enumerate();
     items.find_map(|(again, item)| seen.insert(item, again).map(|first| (first, again)))
@@ -170,9 +141,5 @@ pub(crate) fn first_repeat<T: Hash + Eq>(
 pub(crate) fn repeated_cell(mut cells: Vec<[u32; 3]>) -> Option<(usize, usize, [u32; 2])> {
     cells.sort_unstable();
     let pair = cells.windows(2).find(|pair| pair[0][..2] == pair[1][..2])?;
-    Some((
-        pair[0][0] as usize,
-        pair[0][1] as usize,
-        [pair[0][2], pair[1][2]],
-    ))
+    Some((pair[0][0] as usize, pair[0][1] as usize, [pair[0][2], pair[1][2]]))
 }

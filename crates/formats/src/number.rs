@@ -18,11 +18,8 @@ pub(crate) fn is_number(text: &str) -> bool {
 
 /// Whether `text` is one of the usual ways to say that a number is missing or not finite.
 pub(crate) fn is_missing(text: &str) -> bool {
-    let words = [
-        "", "na", "n/a", "<na>", "nan", "null", "none", "inf", "-inf", "-", ".", "?",
-    ];
-    let is_spreadsheet_error =
-        text.starts_with('#') && (text.ends_with(['!', '?']) || text == "#N/A");
+    let words = ["", "na", "n/a", "<na>", "nan", "null", "none", "inf", "-inf", "-", ".", "?"];
+    let is_spreadsheet_error = text.starts_with('#') && (text.ends_with(['!', '?']) || text == "#N/A");
     is_spreadsheet_error || words.iter().any(|word| text.eq_ignore_ascii_case(word))
 }
 
@@ -45,10 +42,7 @@ pub(crate) fn digits(text: &str) -> Option<f64> {
     if text.is_empty() || text.len() > 9 {
         return None;
     }
-    let append = |number: u32, byte: u8| {
-        byte.is_ascii_digit()
-            .then(|| 10 * number + u32::from(byte - b'0'))
-    };
+    let append = |number: u32, byte: u8| byte.is_ascii_digit().then(|| 10 * number + u32::from(byte - b'0'));
     text.bytes().try_fold(0, append).map(f64::from)
 }
 
@@ -98,11 +92,7 @@ mod tests {
             ("inf", None, None),
             ("1e999", None, None),
         ] {
-            assert_eq!(
-                (parse(text, Point), parse(text, Comma)),
-                (point, comma),
-                "{text}"
-            );
+            assert_eq!((parse(text, Point), parse(text, Comma)), (point, comma), "{text}");
         }
     }
 }

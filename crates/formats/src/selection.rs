@@ -5,8 +5,8 @@ use crate::{Catalogue, CatalogueError};
 
 /// COSMIC's possible sequencing artefacts, as grouped by SigProfilerAssignment 1.1.5.
 const ARTEFACTS: [&str; 20] = [
-    "SBS27", "SBS43", "SBS45", "SBS46", "SBS47", "SBS48", "SBS49", "SBS50", "SBS51", "SBS52",
-    "SBS53", "SBS54", "SBS55", "SBS56", "SBS57", "SBS58", "SBS59", "SBS60", "SBS95", "DBS14",
+    "SBS27", "SBS43", "SBS45", "SBS46", "SBS47", "SBS48", "SBS49", "SBS50", "SBS51", "SBS52", "SBS53", "SBS54",
+    "SBS55", "SBS56", "SBS57", "SBS58", "SBS59", "SBS60", "SBS95", "DBS14",
 ];
 
 impl Catalogue {
@@ -18,9 +18,8 @@ impl Catalogue {
     /// If a name is not in the catalogue, or no signature is left.
     pub fn select(&self, include: &[String], exclude: &[String]) -> Result<Self, CatalogueError> {
         let (included, excluded) = (self.marked(include)?, self.marked(exclude)?);
-        let kept: Vec<_> = (0..self.names().len())
-            .filter(|&k| (include.is_empty() || included[k]) && !excluded[k])
-            .collect();
+        let kept: Vec<_> =
+            (0..self.names().len()).filter(|&k| (include.is_empty() || included[k]) && !excluded[k]).collect();
         if kept.is_empty() {
             let cause = "--include and --exclude leave no signature";
             return Err(CatalogueError(cause.into()));

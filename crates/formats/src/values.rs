@@ -26,11 +26,7 @@ pub(crate) struct Values {
 
 impl Values {
     pub fn new(content: Content) -> Self {
-        Self {
-            content,
-            mark: None,
-            first_fraction: None,
-        }
+        Self { content, mark: None, first_fraction: None }
     }
 
     #[inline]
@@ -38,9 +34,7 @@ impl Values {
         match number::digits(text) {
             Some(value) => Ok(value),
             None => {
-                let value = self
-                    .number(text)
-                    .map_err(|cause| Fault::at(place(), cause))?;
+                let value = self.number(text).map_err(|cause| Fault::at(place(), cause))?;
                 self.check(value, place)
             }
         }
@@ -53,49 +47,33 @@ impl Values {
         } else if value < 0.0 {
             format!("is negative, which a {} cannot be", self.noun())
         } else if is_count && value > limits::CELL_VALUE.into() {
-            format!(
-                "is over the limit of {} for a count",
-                grouped(limits::CELL_VALUE.into())
-            )
+            format!("is over the limit of {} for a count", grouped(limits::CELL_VALUE.into()))
         } else {
-            if is_count
-                && self.first_fraction.is_none()
-                && (value - value.round()).abs() > WHOLE_WITHIN
-            {
+            if is_count && self.first_fraction.is_none() && (value - value.round()).abs() > WHOLE_WITHIN {
                 self.first_fraction = Some((place(), value));
             }
             return Ok(value);
         };
-        let shown = if value.abs() < 1e15 {
-            format!("{value}")
-        } else {
-            format!("{value:e}")
-        };
+        let shown = if value.abs() < 1e15 { format!("{value}") } else { format!("{value:e}") };
         Err(Fault::at(place(), format!("{shown} {cause}")))
     }
 
     fn number(&self, text: &str) -> Result<f64, String> {
         let noun = self.noun();
         match number::parse(text, self.mark.unwrap_or(Point)) {
-            Some(value) if self.mark.is_some() || number::parse(text, Comma) == Some(value) => {
-                Ok(value)
-            }
+            Some(value) if self.mark.is_some() || number::parse(text, Comma) == Some(value) => Ok(value),
             Some(_) => Err(format!(
                 "{} could hold a decimal mark or a thousands mark; say which with --decimal-mark \
                  point or --decimal-mark comma",
                 quoted(text)
             )),
-            None if text.is_empty() => {
-                Err(format!("the {noun} is empty; write 0 if there are none"))
+            None if text.is_empty() => Err(format!("the {noun} is empty; write 0 if there are none")),
+            None if number::is_missing(text) => {
+                Err(format!("{} is not a {noun}; write 0 if there are none", quoted(text)))
             }
-            None if number::is_missing(text) => Err(format!(
-                "{} is not a {noun}; write 0 if there are none",
-                quoted(text)
-            )),
-            None if number::is_number(text) => Err(format!(
-                "{} has another decimal mark than the rest of the table",
-                quoted(text)
-            )),
+            None if number::is_number(text) => {
+                Err(format!("{} has another decimal mark than the rest of the table", quoted(text)))
+            }
             None => Err(format!("{} is not a number", quoted(text))),
         }
     }

@@ -6,11 +6,7 @@ const LISTED: usize = 5;
 const QUOTED_CHARS: usize = 60;
 
 pub(crate) fn file_name(path: &Path) -> String {
-    if path == Path::new("-") {
-        "standard input".into()
-    } else {
-        path.display().to_string()
-    }
+    if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
 }
 
 /// Text from a file, cut short and made safe for a terminal.

@@ -5,16 +5,7 @@ use crate::Scheme::{Cn48, Dbs78, Id83, Sbs96};
 
 macro_rules! gzipped {
     ($version:literal, $class:literal, $build:literal, $region:literal) => {
-        include_bytes!(concat!(
-            "../../catalogues/COSMIC_v",
-            $version,
-            "_",
-            $class,
-            "_",
-            $build,
-            $region,
-            ".txt.gz"
-        ))
+        include_bytes!(concat!("../../catalogues/COSMIC_v", $version, "_", $class, "_", $build, $region, ".txt.gz"))
     };
 }
 

@@ -49,22 +49,14 @@ impl Builtin {
     ) -> Result<Builtin, CatalogueError> {
         let name = full_name(name.unwrap_or("cosmic"))?;
         let build = full_build(build.unwrap_or("GRCh37"))?;
-        let scheme = if scheme.refines_sbs96() {
-            Scheme::Sbs96
-        } else {
-            scheme
-        };
+        let scheme = if scheme.refines_sbs96() { Scheme::Sbs96 } else { scheme };
         let found = Self::all().iter().find(|builtin| {
             (builtin.name, builtin.scheme) == (name, scheme)
-                && builtin
-                    .build
-                    .is_none_or(|own| own == build && builtin.exome == exome)
+                && builtin.build.is_none_or(|own| own == build && builtin.exome == exome)
         });
-        found.copied().ok_or_else(|| {
-            CatalogueError(format!(
-                "{name} has no {scheme} signatures; try --signatures cosmic"
-            ))
-        })
+        found
+            .copied()
+            .ok_or_else(|| CatalogueError(format!("{name} has no {scheme} signatures; try --signatures cosmic")))
     }
 
     /// Whether `text` is meant as the name of a built-in catalogue and not as a path. This holds
@@ -102,9 +94,7 @@ impl Builtin {
 /// `3.4` from `COSMIC_v3.4`, and nothing from `cosmic`.
 fn version_in(name: &str) -> Option<String> {
     let name = name.trim().to_lowercase();
-    let version = name
-        .strip_prefix("cosmic")?
-        .trim_start_matches(['-', '_', ' ', 'v']);
+    let version = name.strip_prefix("cosmic")?.trim_start_matches(['-', '_', ' ', 'v']);
     let is_version = version.chars().all(|c| c.is_ascii_digit() || c == '.');
     is_version.then(|| version.to_owned())
 }
@@ -117,9 +107,7 @@ fn full_name(name: &str) -> Result<&'static str, CatalogueError> {
     });
     found.ok_or_else(|| {
         let (name, names) = (quoted(name), names.join(", "));
-        CatalogueError(format!(
-            "no built-in catalogue is called {name}; there are {names}"
-        ))
+        CatalogueError(format!("no built-in catalogue is called {name}; there are {names}"))
     })
 }
 

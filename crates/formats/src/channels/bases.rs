@@ -3,11 +3,7 @@
 use super::{Channel, Dialect, Scheme};
 
 /// `before_arrow` is the number of words before a `>`, if the label has one.
-pub(super) fn parse(
-    words: &[&str],
-    before_arrow: Option<usize>,
-    dialect: Dialect,
-) -> Option<Channel> {
+pub(super) fn parse(words: &[&str], before_arrow: Option<usize>, dialect: Dialect) -> Option<Channel> {
     let strand_first = || {
         let (strand, rest) = words.split_first()?;
         let before_arrow = before_arrow.map(|words| words.saturating_sub(1));
@@ -17,9 +13,7 @@ pub(super) fn parse(
         let (strand, rest) = words.split_last()?;
         stranded(strand, unstranded(rest, before_arrow, dialect)?)
     };
-    unstranded(words, before_arrow, dialect)
-        .or_else(strand_first)
-        .or_else(strand_last)
+    unstranded(words, before_arrow, dialect).or_else(strand_first).or_else(strand_last)
 }
 
 fn stranded(strand: &str, channel: Channel) -> Option<Channel> {
@@ -36,10 +30,7 @@ fn stranded(strand: &str, channel: Channel) -> Option<Channel> {
 }
 
 fn unstranded(words: &[&str], before_arrow: Option<usize>, dialect: Dialect) -> Option<Channel> {
-    if !words
-        .iter()
-        .all(|word| word.bytes().all(|base| b"ACGT".contains(&base)))
-    {
+    if !words.iter().all(|word| word.bytes().all(|base| b"ACGT".contains(&base))) {
         return None;
     }
     let lengths: Vec<_> = words.iter().map(|word| word.len()).collect();
@@ -51,9 +42,7 @@ fn unstranded(words: &[&str], before_arrow: Option<usize>, dialect: Dialect) -> 
         ([4] | [6] | [1, 1, 1, 1], None) => packed(&bases, dialect),
         ([2, 2], _) => doublet(words[0], words[1]),
         ([1, 1, 3 | 5] | [2, 3 | 5], _) => in_context(&bases[..2], &bases[2..]),
-        ([length @ (3 | 5), 1, 1] | [length @ (3 | 5), 2], _) => {
-            in_context(&bases[*length..], &bases[..*length])
-        }
+        ([length @ (3 | 5), 1, 1] | [length @ (3 | 5), 2], _) => in_context(&bases[*length..], &bases[..*length]),
         ([3, 3] | [5, 5], _) => before_and_after(words[0], words[1]),
         _ => None,
     }
@@ -89,19 +78,11 @@ fn before_and_after(before: &str, after: &str) -> Option<Channel> {
 
 fn split_context(context: &str) -> (&str, &str, &str) {
     let middle = context.len() / 2;
-    (
-        &context[..middle],
-        &context[middle..=middle],
-        &context[middle + 1..],
-    )
+    (&context[..middle], &context[middle..=middle], &context[middle + 1..])
 }
 
 fn single(left: &str, from: &str, to: &str, right: &str) -> Option<Channel> {
-    let scheme = if left.len() == 1 {
-        Scheme::Sbs96
-    } else {
-        Scheme::Sbs1536
-    };
+    let scheme = if left.len() == 1 { Scheme::Sbs96 } else { Scheme::Sbs1536 };
     let flipped = matches!(from, "A" | "G");
     let label = if flipped {
         let [left, from, to, right] = [right, from, to, left].map(reverse_complement);
@@ -109,11 +90,7 @@ fn single(left: &str, from: &str, to: &str, right: &str) -> Option<Channel> {
     } else {
         format!("{left}[{from}>{to}]{right}")
     };
-    (from != to).then_some(Channel {
-        scheme,
-        label,
-        flipped,
-    })
+    (from != to).then_some(Channel { scheme, label, flipped })
 }
 
 fn doublet(from: &str, to: &str) -> Option<Channel> {
@@ -122,11 +99,7 @@ fn doublet(from: &str, to: &str) -> Option<Channel> {
     [(format!("{from}>{to}"), false), (flipped, true)]
         .into_iter()
         .find(|(label, _)| scheme.labels().contains(label))
-        .map(|(label, flipped)| Channel {
-            scheme,
-            label,
-            flipped,
-        })
+        .map(|(label, flipped)| Channel { scheme, label, flipped })
 }
 
 fn reverse_complement(bases: &str) -> String {

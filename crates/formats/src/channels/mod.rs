@@ -25,11 +25,7 @@ pub(crate) struct Channel {
 
 impl Channel {
     fn new(scheme: Scheme, label: String) -> Self {
-        Self {
-            scheme,
-            label,
-            flipped: false,
-        }
+        Self { scheme, label, flipped: false }
     }
 }
 
@@ -50,43 +46,36 @@ enum Dialect {
 }
 
 impl Dialect {
-    const ALL: [Self; 5] = [
-        Self::ContextFirst,
-        Self::InPlace,
-        Self::ChangeFirst,
-        Self::Doublet,
-        Self::RepeatsFromOne,
-    ];
+    const ALL: [Self; 5] = [Self::ContextFirst, Self::InPlace, Self::ChangeFirst, Self::Doublet, Self::RepeatsFromOne];
 }
 
 /// Whether some tool would write `label` for a channel.
 pub(crate) fn is_channel(label: &str) -> bool {
-    Dialect::ALL
-        .into_iter()
-        .any(|dialect| parse(label, dialect).is_some())
+    Dialect::ALL.into_iter().any(|dialect| parse(label, dialect).is_some())
 }
 
 /// Punctuation varies freely between tools, and R turns it all into dots, so a label is read from
 /// its runs of letters and digits.
 fn parse(label: &str, dialect: Dialect) -> Option<Channel> {
-    if label.len() > LONGEST_LABEL {
+    if label.len() > LONGEST_LABEL || is_base_pair_change(label) {
         return None;
     }
     let label = label.to_ascii_uppercase();
     // R puts an X before a name that starts with a digit.
-    let unmangled = label
-        .strip_prefix('X')
-        .filter(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
+    let unmangled = label.strip_prefix('X').filter(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
     let label = unmangled.unwrap_or(&label);
     let words = words(label);
     if label.contains(|c: char| c.is_ascii_digit()) {
         indel::parse(&words, dialect).or_else(|| copy_number(&words))
     } else {
-        let before_arrow = label
-            .split_once('>')
-            .map(|(before, _)| self::words(before).len());
+        let before_arrow = label.split_once('>').map(|(before, _)| self::words(before).len());
         bases::parse(&words, before_arrow, dialect)
     }
+}
+
+/// `C:G>A:T` and `C>A:G>T` name a substitution on both strands, without any context.
+fn is_base_pair_change(label: &str) -> bool {
+    matches!(label.as_bytes(), [_, b':' | b'/', _, b'>', _, b':' | b'/', _] | [_, b'>', _, _, _, b'>', _])
 }
 
 fn words(label: &str) -> Vec<&str> {

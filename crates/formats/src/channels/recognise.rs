@@ -53,9 +53,8 @@ pub(crate) fn recognise(labels: &[impl AsRef<str>]) -> Option<Recognised> {
     let (_, mut chosen) = readings.next()?;
     // Only MuSiCal spells DEL.C.1.1 and counts from one, so without dots zero is the start.
     let has_dots = labels.iter().any(|label| label.contains('.'));
-    chosen.is_ambiguous = readings.any(|(dialect, rival)| {
-        (has_dots || dialect != Dialect::RepeatsFromOne) && rival.channels != chosen.channels
-    });
+    chosen.is_ambiguous = readings
+        .any(|(dialect, rival)| (has_dots || dialect != Dialect::RepeatsFromOne) && rival.channels != chosen.channels);
     Some(chosen)
 }
 
@@ -67,24 +66,11 @@ fn read_as(labels: &[&str], dialect: Dialect) -> Option<Recognised> {
                 && channel.scheme.is_stranded()
                 && channel.scheme.labels().len() < scheme.labels().len())
     };
-    let held = |scheme| {
-        channels
-            .iter()
-            .flatten()
-            .filter(|channel| holds(scheme, channel))
-            .count()
-    };
+    let held = |scheme| channels.iter().flatten().filter(|channel| holds(scheme, channel)).count();
     // Of equal maxima the last is taken, so this finds the smallest scheme that holds the most.
-    let scheme = Scheme::ALL
-        .into_iter()
-        .rev()
-        .max_by_key(|&scheme| held(scheme))?;
+    let scheme = Scheme::ALL.into_iter().rev().max_by_key(|&scheme| held(scheme))?;
     for channel in &mut channels {
         channel.take_if(|channel| !holds(scheme, channel));
     }
-    Some(Recognised {
-        scheme,
-        channels,
-        is_ambiguous: false,
-    })
+    Some(Recognised { scheme, channels, is_ambiguous: false })
 }

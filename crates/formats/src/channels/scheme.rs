@@ -40,8 +40,7 @@ impl Scheme {
     /// assert_eq!(mbn_formats::Scheme::Sbs96.labels()[4], "A[C>G]A");
     /// ```
     pub fn labels(self) -> &'static [String] {
-        static LABELS: [OnceLock<Vec<String>>; Scheme::ALL.len()] =
-            [const { OnceLock::new() }; Scheme::ALL.len()];
+        static LABELS: [OnceLock<Vec<String>>; Scheme::ALL.len()] = [const { OnceLock::new() }; Scheme::ALL.len()];
         LABELS[self as usize].get_or_init(|| match self {
             Sbs96 => substitutions(&BASES.map(String::from)),
             Sbs192 => stranded("TU"),
@@ -55,9 +54,7 @@ impl Scheme {
     }
 
     pub(crate) fn with_labels(labels: &[String]) -> Option<Self> {
-        Self::ALL
-            .into_iter()
-            .find(|scheme| scheme.labels() == labels)
+        Self::ALL.into_iter().find(|scheme| scheme.labels() == labels)
     }
 
     pub(crate) fn positions(self) -> HashMap<&'static str, usize> {
@@ -75,16 +72,10 @@ impl Scheme {
     /// The one of 96 channels that each channel belongs to, for a scheme that refines them.
     pub(crate) fn sbs96_positions(self) -> Vec<usize> {
         let positions = Sbs96.positions();
-        let start = if self == Sbs1536 {
-            "A".len()
-        } else {
-            "T:".len()
-        };
+        let start = if self == Sbs1536 { "A".len() } else { "T:".len() };
         let middle = start..start + "A[C>T]G".len();
         let labels = self.labels().iter();
-        labels
-            .map(|label| positions[&label[middle.clone()]])
-            .collect()
+        labels.map(|label| positions[&label[middle.clone()]]).collect()
     }
 
     /// How many labels a file has that lists both strands of every channel.
@@ -111,11 +102,7 @@ fn joined(parts: &[&[&str]], separator: &str) -> Vec<String> {
     };
     let first = first.iter().map(|text| text.to_string()).collect();
     rest.iter().fold(first, |heads: Vec<String>, tails| {
-        let extend = |head| {
-            tails
-                .iter()
-                .map(move |tail| format!("{head}{separator}{tail}"))
-        };
+        let extend = |head| tails.iter().map(move |tail| format!("{head}{separator}{tail}"));
         heads.iter().flat_map(extend).collect()
     })
 }
@@ -126,12 +113,7 @@ fn substitutions(flanks: &[String]) -> Vec<String> {
 }
 
 fn stranded(strands: &str) -> Vec<String> {
-    let on = |strand| {
-        Sbs96
-            .labels()
-            .iter()
-            .map(move |label| format!("{strand}:{label}"))
-    };
+    let on = |strand| Sbs96.labels().iter().map(move |label| format!("{strand}:{label}"));
     strands.chars().flat_map(on).collect()
 }
 
@@ -148,9 +130,7 @@ fn doublets() -> Vec<String> {
         ("TG", "AA AC AT CA CC CT GA GC GT"),
         ("TT", "AA AC AG CA CC CG GA GC GG"),
     ];
-    let spell = |(from, to): (&'static str, &'static str)| {
-        to.split(' ').map(move |to| format!("{from}>{to}"))
-    };
+    let spell = |(from, to): (&'static str, &'static str)| to.split(' ').map(move |to| format!("{from}>{to}"));
     changes.into_iter().flat_map(spell).collect()
 }
 

@@ -30,51 +30,26 @@ pub(super) fn read(text: &str, values: &mut Values) -> Result<Matrix, Fault> {
     let mut lines = lines.filter(|(text, _)| !text.starts_with('%'));
     let at = |line| format!("line {line}");
 
-    let (size, mut last_line) = lines
-        .next()
-        .ok_or_else(|| Fault::new("the file ends before the size of the matrix"))?;
-    let (mut matrix, promised) = banner
-        .sized(size)
-        .map_err(|fault| Fault::at(at(last_line), fault))?;
+    let (size, mut last_line) =
+        lines.next().ok_or_else(|| Fault::new("the file ends before the size of the matrix"))?;
+    let (mut matrix, promised) = banner.sized(size).map_err(|fault| Fault::at(at(last_line), fault))?;
     let (rows, columns) = (matrix.rows.len, matrix.columns.len);
     let top = |column| if banner.is_symmetric { column } else { 0 };
-    let mut dense =
-        (0..columns).flat_map(|column| (top(column)..rows).map(move |row| (row, column)));
+    let mut dense = (0..columns).flat_map(|column| (top(column)..rows).map(move |row| (row, column)));
 
     let mut cells = Vec::new();
     let mut found = 0;
     for (text, line) in lines {
         (found, last_line) = (found + 1, line);
         if found > promised {
-            return Err(Fault::at(
-                at(line),
-                format!("more entries than the {promised} that the header promises"),
-            ));
+            return Err(Fault::at(at(line), format!("more entries than the {promised} that the header promises")));
         }
         let mut fields = text.split_ascii_whitespace();
-        let mut index = |len| {
-            fields
-                .next()?
-                .parse::<usize>()
-                .ok()?
-                .checked_sub(1)
-                .filter(|&index| index < len)
-        };
-        let cell = if banner.is_sparse {
-            index(rows).zip(index(columns))
-        } else {
-            dense.next()
-        };
-        let value = if banner.is_pattern {
-            Some("1")
-        } else {
-            fields.next()
-        };
+        let mut index = |len| fields.next()?.parse::<usize>().ok()?.checked_sub(1).filter(|&index| index < len);
+        let cell = if banner.is_sparse { index(rows).zip(index(columns)) } else { dense.next() };
+        let value = if banner.is_pattern { Some("1") } else { fields.next() };
         let (Some((row, column)), Some(value), None) = (cell, value, fields.next()) else {
-            let cause = format!(
-                "{} is not an entry of a {rows} × {columns} matrix",
-                quoted(text)
-            );
+            let cause = format!("{} is not an entry of a {rows} × {columns} matrix", quoted(text));
             return Err(Fault::at(at(line), cause));
         };
         let value = values.parse(value, || at(line))?;
@@ -85,17 +60,11 @@ pub(super) fn read(text: &str, values: &mut Values) -> Result<Matrix, Fault> {
         }
     }
     if found < promised {
-        let cause = format!(
-            "the file is cut off after {found} of the {promised} entries that the header promises"
-        );
+        let cause = format!("the file is cut off after {found} of the {promised} entries that the header promises");
         return Err(Fault::at(at(last_line), cause));
     }
     if let Some((row, column, [first, again])) = repeated_cell(cells) {
-        let cause = format!(
-            "row {}, column {} is listed twice, first on line {first}",
-            row + 1,
-            column + 1
-        );
+        let cause = format!("row {}, column {} is listed twice, first on line {first}", row + 1, column + 1);
         return Err(Fault::at(at(again), cause));
     }
     Ok(matrix)
@@ -116,23 +85,14 @@ impl Banner {
                 is_pattern: field == "pattern",
                 is_symmetric: symmetry == "symmetric",
             }),
-            _ => Err(Fault::at(
-                "line 1",
-                format!("{} does not describe a matrix of counts", quoted(line)),
-            )),
+            _ => Err(Fault::at("line 1", format!("{} does not describe a matrix of counts", quoted(line)))),
         }
     }
 
     /// The empty matrix that a size line describes, and the number of entries to come.
     fn sized(&self, line: &str) -> Result<(Matrix, u64), Fault> {
-        let not_a_size = || {
-            Fault::new(format!(
-                "{} is not the size of a matrix within the limits",
-                quoted(line)
-            ))
-        };
-        let numbers: Result<Vec<u64>, _> =
-            line.split_whitespace().take(4).map(str::parse).collect();
+        let not_a_size = || Fault::new(format!("{} is not the size of a matrix within the limits", quoted(line)));
+        let numbers: Result<Vec<u64>, _> = line.split_whitespace().take(4).map(str::parse).collect();
         let (rows, columns, listed) = match numbers.map_err(|_| not_a_size())?[..] {
             [rows, columns, ..] if self.is_symmetric && rows != columns => return Err(not_a_size()),
             [rows, columns, listed] if self.is_sparse => (rows, columns, Some(listed)),
@@ -140,11 +100,7 @@ impl Banner {
             _ => return Err(not_a_size()),
         };
         let matrix = Matrix::unlabelled(rows, columns)?;
-        let every_cell = if self.is_symmetric {
-            rows * (rows + 1) / 2
-        } else {
-            rows * columns
-        };
+        let every_cell = if self.is_symmetric { rows * (rows + 1) / 2 } else { rows * columns };
         let promised = listed.unwrap_or(every_cell);
         limits::CELLS.check(promised)?;
         Ok((matrix, promised))

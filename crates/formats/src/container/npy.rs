@@ -33,9 +33,7 @@ pub(super) fn read(bytes: &[u8], values: &mut Values) -> Result<Matrix, Fault> {
         (TypeChar::Uint, 8) => fill(matrix, file, values, |value: u64| value as f64),
         (TypeChar::Float, 4) => fill(matrix, file, values, |value: f32| value.into()),
         (TypeChar::Float, 8) => fill(matrix, file, values, |value: f64| value),
-        _ => Err(Fault::new(format!(
-            "the npy file has the type {kind}; save integers, float32 or float64"
-        ))),
+        _ => Err(Fault::new(format!("the npy file has the type {kind}; save integers, float32 or float64"))),
     }
 }
 
@@ -54,9 +52,7 @@ fn check_header(bytes: &[u8]) -> Result<(), Fault> {
         return Err(not_a_matrix());
     }
     let shape = header.split(['(', ')']).nth(1).unwrap_or("");
-    let lengths = shape
-        .split(',')
-        .map(|length| length.trim().trim_end_matches('L'));
+    let lengths = shape.split(',').map(|length| length.trim().trim_end_matches('L'));
     let lengths = lengths.filter(|length| !length.is_empty());
     let lengths = lengths.map(|length| length.parse().unwrap_or(u64::MAX).max(1));
     let cells = limits::CELLS.check(lengths.fold(1, u64::saturating_mul));

@@ -25,9 +25,8 @@ pub(super) fn is_parquet(bytes: &[u8]) -> bool {
 pub(super) fn read(bytes: Vec<u8>) -> Result<Grid, Fault> {
     // Without Arrow's own schema, categories and string views come as plain strings.
     let options = ArrowReaderOptions::new().with_skip_arrow_metadata(true);
-    let builder =
-        ParquetRecordBatchReaderBuilder::try_new_with_options(bytes::Bytes::from(bytes), options)
-            .map_err(|error| damaged("Parquet", error))?;
+    let builder = ParquetRecordBatchReaderBuilder::try_new_with_options(bytes::Bytes::from(bytes), options)
+        .map_err(|error| damaged("Parquet", error))?;
     check_size(builder.metadata())?;
     let promised = builder.metadata().file_metadata().num_rows();
 
@@ -39,9 +38,8 @@ pub(super) fn read(bytes: Vec<u8>) -> Result<Grid, Fault> {
     let mut grid = Grid::new(Origin::Parquet);
     for (position, &column) in order.iter().enumerate() {
         let name = schema.field(column).name();
-        // The corner cell of a text file would be empty, which marks the names of the rows.
-        let is_corner =
-            position == 0 && index.len() == 1 && index.contains(name) && name.starts_with("__");
+        // As in a text file, an empty corner marks the names of the rows even if they are numbers.
+        let is_corner = position == 0 && index.len() == 1 && index.contains(name);
         grid.push_cell(if is_corner { "" } else { name })?;
     }
     grid.end_row(1, false)?;
@@ -67,10 +65,7 @@ pub(super) fn read(bytes: Vec<u8>) -> Result<Grid, Fault> {
         }
     }
     if i64::from(line - 1) != promised {
-        return Err(damaged(
-            "Parquet",
-            format!("{} of {promised} rows", line - 1),
-        ));
+        return Err(damaged("Parquet", format!("{} of {promised} rows", line - 1)));
     }
     Ok(grid)
 }
@@ -79,10 +74,7 @@ fn check_size(metadata: &ParquetMetaData) -> Result<(), Fault> {
     let groups = metadata.row_groups().iter();
     let rows = groups.clone().map(|group| group.num_rows().unsigned_abs());
     let columns = metadata.file_metadata().schema_descr().num_columns().max(1);
-    limits::CELLS.check(
-        rows.fold(0, u64::saturating_add)
-            .saturating_mul(columns as u64),
-    )?;
+    limits::CELLS.check(rows.fold(0, u64::saturating_add).saturating_mul(columns as u64))?;
     let chunks = groups.flat_map(|group| group.columns());
     let sizes = chunks.map(|chunk| chunk.uncompressed_size().unsigned_abs());
     limits::UNPACKED_BYTES.check(sizes.fold(0, u64::saturating_add))
@@ -92,18 +84,10 @@ fn check_size(metadata: &ParquetMetaData) -> Result<(), Fault> {
 fn pandas_index(metadata: &ParquetMetaData) -> Vec<String> {
     let find = || {
         let pairs = metadata.file_metadata().key_value_metadata()?;
-        let json = pairs
-            .iter()
-            .find(|pair| pair.key == "pandas")?
-            .value
-            .as_ref()?;
+        let json = pairs.iter().find(|pair| pair.key == "pandas")?.value.as_ref()?;
         let json: serde_json::Value = serde_json::from_str(json).ok()?;
         let names = json.get("index_columns")?.as_array()?.iter();
-        Some(
-            names
-                .filter_map(|name| Some(name.as_str()?.to_owned()))
-                .collect(),
-        )
+        Some(names.filter_map(|name| Some(name.as_str()?.to_owned())).collect())
     };
     find().unwrap_or_default()
 }
@@ -112,9 +96,7 @@ fn cell_writer<'a>(array: &'a dyn Array, name: &str) -> Result<CellWriter<'a>, F
     Ok(match array.data_type() {
         DataType::Utf8 => Box::new(|row, cell| cell.push_str(array.as_string::<i32>().value(row))),
         DataType::Binary => Box::new(|row, cell| {
-            cell.push_str(&String::from_utf8_lossy(
-                array.as_binary::<i32>().value(row),
-            ));
+            cell.push_str(&String::from_utf8_lossy(array.as_binary::<i32>().value(row)));
         }),
         DataType::Boolean => Box::new(|row, cell| put(array.as_boolean().value(row), cell)),
         DataType::Null => Box::new(|_, _| ()),

@@ -25,26 +25,15 @@ pub(crate) fn read(path: &Path) -> Result<Vec<u8>, Fault> {
         limits::UNPACKED_BYTES.check(file.metadata().map_err(unreadable)?.len())?;
         Box::new(file)
     };
-    stream(
-        source,
-        |chunk| bytes.extend_from_slice(chunk),
-        |error, _| unreadable(error),
-    )?;
+    stream(source, |chunk| bytes.extend_from_slice(chunk), |error, _| unreadable(error))?;
     Ok(bytes)
 }
 
 /// Undoes gzip and bgzip.
 pub(crate) fn unpack(mut bytes: Vec<u8>, findings: &mut Findings) -> Result<Vec<u8>, Fault> {
     let damaged = |error: io::Error, line| {
-        let how = if error.kind() == ErrorKind::UnexpectedEof {
-            "cut off"
-        } else {
-            "damaged"
-        };
-        Fault::at(
-            format!("line {line}"),
-            format!("the gzip file is {how} ({error})"),
-        )
+        let how = if error.kind() == ErrorKind::UnexpectedEof { "cut off" } else { "damaged" };
+        Fault::at(format!("line {line}"), format!("the gzip file is {how} ({error})"))
     };
     for _ in 0..GZIP_LAYERS {
         if !bytes.starts_with(GZIP) {
@@ -55,11 +44,7 @@ pub(crate) fn unpack(mut bytes: Vec<u8>, findings: &mut Findings) -> Result<Vec<
         let size = stream(MultiGzDecoder::new(&bytes[..]), |_| (), damaged)?;
         check_bgzip_end(&bytes)?;
         let mut unpacked = Vec::with_capacity(size);
-        stream(
-            MultiGzDecoder::new(&bytes[..]),
-            |chunk| unpacked.extend_from_slice(chunk),
-            damaged,
-        )?;
+        stream(MultiGzDecoder::new(&bytes[..]), |chunk| unpacked.extend_from_slice(chunk), damaged)?;
         bytes = unpacked;
     }
     Ok(bytes)
@@ -70,9 +55,7 @@ fn check_bgzip_end(bytes: &[u8]) -> Result<(), Fault> {
     let has_extra_field = bytes.get(3).is_some_and(|flags| flags & 4 != 0);
     let is_bgzip = has_extra_field && bytes.get(12..14) == Some(b"BC");
     if is_bgzip && !bytes.ends_with(&[0; 8]) {
-        return Err(Fault::new(
-            "the bgzip file is cut off: its end-of-file block is missing",
-        ));
+        return Err(Fault::new("the bgzip file is cut off: its end-of-file block is missing"));
     }
     Ok(())
 }
@@ -96,14 +79,12 @@ fn stream(
         is_text &= size > 0 || !super::is_binary(&chunk);
         size += chunk.len();
         limits::UNPACKED_BYTES.check(size as u64)?;
-        line_length = match chunk
-            .iter()
-            .rposition(|&byte| byte == b'\n' || byte == b'\r')
-        {
+        line_length = match chunk.iter().rposition(|&byte| byte == b'\n' || byte == b'\r') {
             Some(end) => chunk.len() - end,
             None => line_length + chunk.len(),
         };
         if is_text {
+            limits::LINES.check(line as u64 - 1)?;
             let length = limits::LINE_BYTES.check(line_length as u64);
             length.map_err(|fault| Fault::at(format!("line {line}"), fault))?;
         }

@@ -10,11 +10,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 const SNIFFED: usize = 1 << 20;
 
 /// `declared` names the encoding to use if the bytes are not Unicode.
-pub(crate) fn decode(
-    bytes: Vec<u8>,
-    declared: Option<&str>,
-    findings: &mut Findings,
-) -> Result<String, Fault> {
+pub(crate) fn decode(bytes: Vec<u8>, declared: Option<&str>, findings: &mut Findings) -> Result<String, Fault> {
     let declared = declared.map(by_name).transpose()?;
     let marked = Encoding::for_bom(&bytes).or_else(|| Some((unmarked_utf16(&bytes)?, 0)));
     let (encoding, text) = match marked {
@@ -40,10 +36,7 @@ pub(crate) fn decode(
         return Ok(text);
     }
     // Windows doubles the CR when a program writes CRLF to a file opened as text.
-    Ok(text
-        .replace("\r\r\n", "\n")
-        .replace("\r\n", "\n")
-        .replace('\r', "\n"))
+    Ok(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
 }
 
 fn by_name(name: &str) -> Result<&'static Encoding, Fault> {
@@ -57,9 +50,7 @@ fn by_name(name: &str) -> Result<&'static Encoding, Fault> {
     };
     Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
         let name = quoted(name);
-        Fault::new(format!(
-            "--encoding {name} is unknown; try a name such as windows-1251 or gbk"
-        ))
+        Fault::new(format!("--encoding {name} is unknown; try a name such as windows-1251 or gbk"))
     })
 }
 
@@ -67,24 +58,17 @@ fn by_name(name: &str) -> Result<&'static Encoding, Fault> {
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let pairs = bytes[..bytes.len().min(SNIFFED)].chunks_exact(2);
     let mostly = |zero: usize| {
-        let narrow = pairs
-            .clone()
-            .filter(|pair| pair[zero] == 0 && pair[1 - zero] != 0);
+        let narrow = pairs.clone().filter(|pair| pair[zero] == 0 && pair[1 - zero] != 0);
         2 * narrow.count() > pairs.len()
     };
-    [(1, UTF_16LE), (0, UTF_16BE)]
-        .into_iter()
-        .find_map(|(zero, encoding)| mostly(zero).then_some(encoding))
+    [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find_map(|(zero, encoding)| mostly(zero).then_some(encoding))
 }
 
 fn decode_as(encoding: &'static Encoding, bytes: &[u8]) -> Result<String, Fault> {
     let (text, is_malformed) = encoding.decode_without_bom_handling(bytes);
     if is_malformed {
         let line = line_at(text.as_bytes(), text.find('\u{fffd}').unwrap_or(0));
-        let cause = format!(
-            "the text is not valid {}: it is damaged or cut off",
-            encoding.name()
-        );
+        let cause = format!("the text is not valid {}: it is damaged or cut off", encoding.name());
         return Err(Fault::at(line, cause));
     }
     Ok(text.into_owned())
@@ -92,16 +76,9 @@ fn decode_as(encoding: &'static Encoding, bytes: &[u8]) -> Result<String, Fault>
 
 /// Windows-1252, unless the bytes speak against it. A table has too few letters for a detector to
 /// choose among the other code pages, so its guess is only offered.
-fn western(
-    bytes: &[u8],
-    invalid: usize,
-    findings: &mut Findings,
-) -> Result<&'static Encoding, Fault> {
+fn western(bytes: &[u8], invalid: usize, findings: &mut Findings) -> Result<&'static Encoding, Fault> {
     let line = line_at(bytes, invalid);
-    let start = bytes[..invalid]
-        .iter()
-        .rposition(u8::is_ascii_whitespace)
-        .map_or(0, |end| end + 1);
+    let start = bytes[..invalid].iter().rposition(u8::is_ascii_whitespace).map_or(0, |end| end + 1);
     let near = &bytes[start..bytes.len().min(start + SNIFFED)];
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(near, false);
@@ -109,18 +86,14 @@ fn western(
 
     let runs = bytes.split(u8::is_ascii).filter(|run| !run.is_empty());
     let longest_run = runs.clone().map(<[u8]>::len).max().unwrap_or(0);
-    let utf8_runs = runs
-        .clone()
-        .filter(|run| std::str::from_utf8(run).is_ok())
-        .count();
+    let utf8_runs = runs.clone().filter(|run| std::str::from_utf8(run).is_ok()).count();
     if utf8_runs > 0 && (longest_run < 3 || 2 * utf8_runs >= runs.count()) {
         let cause = "the text mixes UTF-8 with another encoding; save it again as UTF-8, or give --encoding";
         return Err(Fault::at(line, cause));
     }
     if longest_run >= 3 || (longest_run == 2 && !guess.is_single_byte()) {
         let guess = guess.name();
-        let cause =
-            format!("the text is not UTF-8; name its encoding, perhaps with --encoding {guess}");
+        let cause = format!("the text is not UTF-8; name its encoding, perhaps with --encoding {guess}");
         return Err(Fault::at(line, cause));
     }
     findings.note(format!(
@@ -130,18 +103,9 @@ fn western(
 }
 
 fn line_at(bytes: &[u8], position: usize) -> String {
-    format!(
-        "line {}",
-        1 + bytes[..position]
-            .iter()
-            .filter(|&&byte| byte == b'\n')
-            .count()
-    )
+    format!("line {}", 1 + bytes[..position].iter().filter(|&&byte| byte == b'\n').count())
 }
 
 fn not_text(line: String) -> Fault {
-    Fault::at(
-        line,
-        "a zero byte: this is not text, xlsx, Parquet or npy, or it is damaged",
-    )
+    Fault::at(line, "a zero byte: this is not text, xlsx, Parquet or npy, or it is damaged")
 }

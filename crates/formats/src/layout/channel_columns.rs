@@ -15,8 +15,7 @@ const SCREENED_ROWS: usize = 8;
 fn runs(starts: &[usize]) -> impl Iterator<Item = Vec<usize>> {
     starts.iter().take(SEARCHED_COLUMNS).flat_map(|&start| {
         let rightwards = (1..=WIDEST).map(move |width| (start..start + width).collect());
-        let leftwards =
-            (1..WIDEST.min(start + 1)).map(move |more| (start - more..=start).rev().collect());
+        let leftwards = (1..WIDEST.min(start + 1)).map(move |more| (start - more..=start).rev().collect());
         rightwards.chain(leftwards)
     })
 }
@@ -32,9 +31,7 @@ pub(super) fn holds_channel(row: Row) -> bool {
 /// whose names could pass for strands.
 pub(super) fn find(rows: &[Row], text: &[usize], samples: Option<usize>) -> Option<Vec<usize>> {
     let distinct_channels = |run: &[usize]| {
-        rows.iter()
-            .take(SCREENED_ROWS)
-            .find(|row| is_channel(&row.joined(run)))?;
+        rows.iter().take(SCREENED_ROWS).find(|row| is_channel(&row.joined(run)))?;
         let labels: HashSet<_> = rows.iter().map(|row| row.joined(run)).collect();
         let channels = labels.iter().filter(|label| is_channel(label)).count();
         (2 * channels > labels.len()).then_some(channels)

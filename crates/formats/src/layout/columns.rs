@@ -2,10 +2,10 @@
 
 use super::table::Table;
 use super::{channel_columns, headings};
-use crate::ReadOptions;
 use crate::channels::{is_channel, recognise};
 use crate::matrix::{first_repeat, is_numbering};
 use crate::number::{is_missing, is_number};
+use crate::{ReadOptions, Scheme};
 
 pub(super) struct Columns {
     /// Those that together name a channel in each row, if there are such.
@@ -20,17 +20,12 @@ pub(super) struct Columns {
 
 impl Columns {
     pub fn classify(table: &Table, options: &ReadOptions) -> Self {
-        let headings: Vec<_> = table
-            .columns
-            .iter()
-            .map(|&column| table.heading(column))
-            .collect();
+        let headings: Vec<_> = table.columns.iter().map(|&column| table.heading(column)).collect();
         let has_channels_in_header = recognise(&headings).is_some_and(|found| found.covers_most());
         let chosen = table.named(options.label_column.as_deref());
         let first = table.columns.first().copied().unwrap_or(0);
         // Without this, a word list that has the word "sample" would lose it.
-        let first_names_rows =
-            is_text(table, first, true) || headings::names_samples(table.heading(first));
+        let first_names_rows = is_text(table, first, true) || headings::names_samples(table.heading(first));
 
         let is_label = |&column: &usize| {
             let heading = table.heading(column);
@@ -38,27 +33,15 @@ impl Columns {
                 return false;
             }
             let is_distinct = || first_repeat(table.sampled(column)).is_none();
-            let is_identifier =
-                headings::names_samples(heading) && headings::key(heading).ends_with("id");
+            let is_identifier = headings::names_samples(heading) && headings::key(heading).ends_with("id");
             chosen == Some(column)
-                || is_text(
-                    table,
-                    column,
-                    column == first || headings::names_samples(heading),
-                )
-                || (column == first
-                    && (has_channels_in_header || holds_numeric_names(table, column)))
+                || is_text(table, column, column == first || headings::names_samples(heading))
+                || (column == first && (has_channels_in_header || holds_numeric_names(table, column, options)))
                 || is_identifier
                 || (headings::names_samples(heading) && !first_names_rows && is_distinct())
         };
-        let (mut labels, mut numbers): (Vec<_>, Vec<_>) =
-            table.columns.iter().copied().partition(is_label);
-        let by_heading = || {
-            labels
-                .iter()
-                .copied()
-                .find(|&column| headings::names_samples(table.heading(column)))
-        };
+        let (mut labels, mut numbers): (Vec<_>, Vec<_>) = table.columns.iter().copied().partition(is_label);
+        let by_heading = || labels.iter().copied().find(|&column| headings::names_samples(table.heading(column)));
         let samples = chosen.or_else(by_heading);
 
         let mut channel = Vec::new();
@@ -70,13 +53,7 @@ impl Columns {
         }
         labels.sort_by_cached_key(|&column| is_row_number(table, column));
         let samples = samples.filter(|column| !channel.contains(column));
-        Self {
-            channel,
-            labels,
-            numbers,
-            samples,
-            has_channels_in_header,
-        }
+        Self { channel, labels, numbers, samples, has_channels_in_header }
     }
 }
 
@@ -94,23 +71,19 @@ fn is_text(table: &Table, column: usize, expects_names: bool) -> bool {
 }
 
 /// Whether a first column of numbers names the rows.
-fn holds_numeric_names(table: &Table, column: usize) -> bool {
-    let is_padded = |cell: &str| {
-        cell.len() > 1 && cell.starts_with('0') && cell.bytes().all(|byte| byte.is_ascii_digit())
-    };
+fn holds_numeric_names(table: &Table, column: usize, options: &ReadOptions) -> bool {
+    let is_padded =
+        |cell: &str| cell.len() > 1 && cell.starts_with('0') && cell.bytes().all(|byte| byte.is_ascii_digit());
     let counts_up = table.body.len() >= 5 && is_row_number(table, column);
-    table.header.is_some()
-        && (headings::is_corner(table.heading(column))
-            || counts_up
-            || table.sampled(column).any(is_padded))
+    // Above unlabelled channels, a heading such as "Tumour" is the name of a sample.
+    let is_scheme = |len| Scheme::ALL.iter().any(|scheme| scheme.labels().len() == len);
+    let rows_are_channels =
+        options.channel_order.is_some() && is_scheme(table.body.len()) && !is_scheme(table.columns.len() - 1);
+    let is_headed = headings::is_corner(table.heading(column)) && !rows_are_channels;
+    table.header.is_some() && (is_headed || counts_up || table.sampled(column).any(is_padded))
 }
 
 pub(super) fn is_row_number(table: &Table, column: usize) -> bool {
-    let cells: Vec<_> = table
-        .body
-        .iter()
-        .take(100)
-        .map(|row| row.cell(column))
-        .collect();
+    let cells: Vec<_> = table.body.iter().take(100).map(|row| row.cell(column)).collect();
     cells.iter().all(|cell| is_number(cell)) && is_numbering(&cells)
 }

@@ -2,11 +2,7 @@
 
 /// Lower case, without spaces and punctuation.
 pub(super) fn key(heading: &str) -> String {
-    heading
-        .chars()
-        .filter(|c| c.is_alphanumeric())
-        .flat_map(char::to_lowercase)
-        .collect()
+    heading.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
 /// Whether `heading` is one of `stems`, bare, in the plural, or with a suffix such as `_id`.
@@ -18,47 +14,18 @@ fn is_one_of(heading: &str, stems: &[&str]) -> bool {
 }
 
 pub(super) fn names_samples(heading: &str) -> bool {
-    let stems = [
-        "sample",
-        "tumorsample",
-        "tumoursample",
-        "specimen",
-        "doc",
-        "document",
-        "signature",
-        "sig",
-    ];
+    let stems = ["sample", "tumorsample", "tumoursample", "specimen", "doc", "document", "signature", "sig"];
     is_one_of(heading, &stems)
 }
 
 pub(super) fn names_features(heading: &str) -> bool {
-    let stems = [
-        "feature",
-        "channel",
-        "context",
-        "mutationtype",
-        "muttype",
-        "word",
-        "term",
-        "token",
-        "gene",
-        "variable",
-    ];
+    let stems =
+        ["feature", "channel", "context", "mutationtype", "muttype", "word", "term", "token", "gene", "variable"];
     is_one_of(heading, &stems)
 }
 
 pub(super) fn names_counts(heading: &str) -> bool {
-    let words = [
-        "count",
-        "counts",
-        "n",
-        "value",
-        "freq",
-        "mutations",
-        "mutationcount",
-        "weight",
-        "probability",
-    ];
+    let words = ["count", "counts", "n", "value", "freq", "mutations", "mutationcount", "weight", "probability"];
     words.contains(&&*key(heading))
 }
 
@@ -69,21 +36,8 @@ pub(super) fn is_blank(heading: &str) -> bool {
 
 /// Whether a first column with this heading holds labels, even if they look like numbers.
 pub(super) fn is_corner(heading: &str) -> bool {
-    let stems = [
-        "",
-        "index",
-        "type",
-        "patient",
-        "donor",
-        "subject",
-        "tumor",
-        "tumour",
-        "row",
-        "component",
-    ];
-    let is_identifier = ["_id", ".id", " id", "ID", "Id"]
-        .iter()
-        .any(|end| heading.ends_with(end));
+    let stems = ["", "index", "type", "patient", "donor", "subject", "tumor", "tumour", "row", "component"];
+    let is_identifier = ["_id", ".id", " id", "ID", "Id"].iter().any(|end| heading.ends_with(end));
     is_blank(heading)
         || is_identifier
         || names_samples(heading)

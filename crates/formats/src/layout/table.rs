@@ -22,104 +22,63 @@ pub(super) struct Table<'a> {
 }
 
 impl<'a> Table<'a> {
-    pub fn find(
-        grid: &'a Grid,
-        options: &ReadOptions,
-        findings: &mut Findings,
-    ) -> Result<Self, Fault> {
+    pub fn find(grid: &'a Grid, options: &ReadOptions, findings: &mut Findings) -> Result<Self, Fault> {
         let origin = grid.origin;
         if grid.rows().next().is_none() {
             return Err(Fault::new("the file is empty"));
         }
-        let is_commented = |row: &Row| {
-            row.starts_with_hash || (origin == Origin::Sheet && row.cell(0).starts_with('#'))
-        };
+        let is_commented =
+            |row: &Row| row.starts_with_hash || (origin == Origin::Sheet && row.cell(0).starts_with('#'));
         let reach = usual_reach(grid.rows().filter(|row| !is_commented(row)))
             .or_else(|| usual_reach(grid.rows()))
-            .ok_or_else(|| {
-                Fault::new("no row holds a count: the table has only a header, or only text")
-            })?;
-        let (comments, mut rows): (Vec<_>, Vec<_>) = grid
-            .rows()
-            .partition(|row| is_commented(row) && !is_named_with_hash(*row, reach));
+            .ok_or_else(|| Fault::new("no row holds a count: the table has only a header, or only text"))?;
+        let (comments, mut rows): (Vec<_>, Vec<_>) =
+            grid.rows().partition(|row| is_commented(row) && !is_named_with_hash(*row, reach));
 
         let (header, start) = header::find(&rows, &comments, reach, origin, options, findings)?;
         let body = rows.split_off(start);
         if body.is_empty() {
             return Err(Fault::new("the table has a header but no rows"));
         }
-        let left_out = comments
-            .iter()
-            .filter(|row| has_numbers_up_to(**row, reach));
+        let left_out = comments.iter().filter(|row| has_numbers_up_to(**row, reach));
         let left_out: Vec<_> = left_out.map(|row| row.cell(0)).collect();
         if !left_out.is_empty() {
-            findings.note(format!(
-                "rows were skipped as comments: {}",
-                first_few(&left_out)
-            ));
+            findings.note(format!("rows were skipped as comments: {}", first_few(&left_out)));
         }
         if let Some(row) = body.iter().find(|row| is_commented(row)) {
             let (place, name) = (origin.row(row.line), quoted(row.cell(0)));
-            findings.note(format!(
-                "{place} was read as a row named {name}; a comment needs a space after its #"
-            ));
+            findings.note(format!("{place} was read as a row named {name}; a comment needs a space after its #"));
         }
 
-        let width = header
-            .as_ref()
-            .map_or(reach, |header| header.names.len().max(reach));
+        let width = header.as_ref().map_or(reach, |header| header.names.len().max(reach));
         let stride = body.len().div_ceil(SAMPLED_ROWS);
         let spread = body.iter().skip(SAMPLED_ROWS).step_by(stride);
-        let sample = body
-            .iter()
-            .take(SAMPLED_ROWS)
-            .chain(spread)
-            .copied()
-            .collect();
-        let mut table = Self {
-            origin,
-            header,
-            body,
-            sample,
-            columns: Vec::new(),
-        };
+        let sample = body.iter().take(SAMPLED_ROWS).chain(spread).copied().collect();
+        let mut table = Self { origin, header, body, sample, columns: Vec::new() };
         table.columns = table.used_columns(width)?;
         Ok(table)
     }
 
     fn used_columns(&self, width: usize) -> Result<Vec<usize>, Fault> {
-        let mut unused: Vec<_> = (0..width)
-            .filter(|&column| self.heading(column).is_empty())
-            .collect();
+        let mut unused: Vec<_> = (0..width).filter(|&column| self.heading(column).is_empty()).collect();
         for &row in &self.body {
             if row.reach() > width {
                 let place = self.origin.cell(row.line, row.reach() - 1);
                 let (cell, width) = (quoted(row.cell(row.reach() - 1)), counted(width, "column"));
-                return Err(Fault::at(
-                    place,
-                    format!("{cell} lies beyond the table's {width}"),
-                ));
+                return Err(Fault::at(place, format!("{cell} lies beyond the table's {width}")));
             }
             // Only those within the row are visited, so short rows stay cheap in a wide table.
             let within = unused.partition_point(|&column| column < row.width());
-            if unused[..within]
-                .iter()
-                .any(|&column| !row.cell(column).is_empty())
-            {
+            if unused[..within].iter().any(|&column| !row.cell(column).is_empty()) {
                 unused.retain(|&column| row.cell(column).is_empty());
             }
         }
-        Ok((0..width)
-            .filter(|column| unused.binary_search(column).is_err())
-            .collect())
+        Ok((0..width).filter(|column| unused.binary_search(column).is_err()).collect())
     }
 
     /// Empty if there is no header.
     pub fn heading(&self, column: usize) -> &str {
-        let name = self
-            .header
-            .as_ref()
-            .and_then(|header| header.names.get(column));
+        let name = self.header.as_ref().and_then(|header| header.names.get(column));
         name.map_or("", String::as_str)
     }
 
@@ -134,10 +93,7 @@ impl<'a> Table<'a> {
     /// The column that an option names. A file without it is not the one the option is meant for.
     pub fn named(&self, wanted: Option<&str>) -> Option<usize> {
         let wanted = wanted?.trim();
-        self.columns
-            .iter()
-            .copied()
-            .find(|&column| self.heading(column).eq_ignore_ascii_case(wanted))
+        self.columns.iter().copied().find(|&column| self.heading(column).eq_ignore_ascii_case(wanted))
     }
 
     pub fn sampled(&self, column: usize) -> impl Iterator<Item = &'a str> + Clone {
@@ -150,10 +106,7 @@ impl<'a> Table<'a> {
             return Ok(());
         }
         let (start, found) = (quoted(row.cell(0)), counted(row.width(), "field"));
-        let cause = format!(
-            "the row starting {start} has {found}, not {}: it is short or broken",
-            column + 1
-        );
+        let cause = format!("the row starting {start} has {found}, not {}: it is short or broken", column + 1);
         Err(Fault::at(self.origin.row(row.line), cause))
     }
 
@@ -166,15 +119,9 @@ impl<'a> Table<'a> {
         findings: &mut Findings,
     ) {
         let within = |row: Row| &columns[..columns.partition_point(|&column| column < row.width())];
-        let mut cells = self
-            .body
-            .iter()
-            .flat_map(|&row| within(row).iter().map(move |&column| row.cell(column)));
-        values.mark = self
-            .origin
-            .decimal_mark()
-            .or_else(|| cells.find_map(number::mark_shown))
-            .or(options.decimal_mark);
+        let mut cells = self.body.iter().flat_map(|&row| within(row).iter().map(move |&column| row.cell(column)));
+        values.mark =
+            self.origin.decimal_mark().or_else(|| cells.find_map(number::mark_shown)).or(options.decimal_mark);
         if values.mark == Some(DecimalMark::Comma) {
             findings.format.push("decimal comma".into());
         }
@@ -183,18 +130,10 @@ impl<'a> Table<'a> {
     pub fn note_ignored(&self, used: &[usize], findings: &mut Findings) {
         let mut used = used.to_vec();
         used.sort_unstable();
-        let ignored = self
-            .columns
-            .iter()
-            .copied()
-            .filter(|column| used.binary_search(column).is_err());
+        let ignored = self.columns.iter().copied().filter(|column| used.binary_search(column).is_err());
         let ignored = self.headings(&ignored.collect::<Vec<_>>());
         if !ignored.is_empty() {
-            findings.note(format!(
-                "{} ignored: {}",
-                counted(ignored.len(), "column"),
-                first_few(&ignored)
-            ));
+            findings.note(format!("{} ignored: {}", counted(ignored.len(), "column"), first_few(&ignored)));
         }
     }
 }
@@ -203,16 +142,10 @@ impl<'a> Table<'a> {
 /// details do not outvote a small table.
 fn usual_reach<'a>(rows: impl Iterator<Item = Row<'a>>) -> Option<usize> {
     let mut votes = BTreeMap::new();
-    for row in rows
-        .filter(|row| row.cells().any(number::is_number))
-        .take(SAMPLED_ROWS)
-    {
+    for row in rows.filter(|row| row.cells().any(number::is_number)).take(SAMPLED_ROWS) {
         *votes.entry(row.reach()).or_insert(0) += row.reach();
     }
-    votes
-        .into_iter()
-        .max_by_key(|&(_, votes)| votes)
-        .map(|(reach, _)| reach)
+    votes.into_iter().max_by_key(|&(_, votes)| votes).map(|(reach, _)| reach)
 }
 
 fn has_numbers_up_to(row: Row, reach: usize) -> bool {

@@ -17,9 +17,7 @@ pub(super) fn refuse(grid: &Grid) -> Result<(), Fault> {
         let has = |names: &[&str]| keys.iter().any(|key| names.contains(&key.as_str()));
         let what = if row.cell(0).starts_with("##fileformat=VCF") || row.cell(0) == "#CHROM" {
             "a VCF"
-        } else if has(&["tumorseqallele2"])
-            || (has(&["hugosymbol"]) && has(&["tumorsamplebarcode"]))
-        {
+        } else if has(&["tumorseqallele2"]) || (has(&["hugosymbol"]) && has(&["tumorsamplebarcode"])) {
             "a MAF"
         } else if has(&["chr", "chrom", "chromosome"])
             && has(&["pos", "position", "start", "posstart"])

@@ -17,9 +17,7 @@ pub(super) fn read(
     findings: &mut Findings,
 ) -> Result<Matrix, Fault> {
     let Some(&last) = columns.numbers.last() else {
-        return Err(Fault::new(
-            "no column holds numbers; a count matrix is needed",
-        ));
+        return Err(Fault::new("no column holds numbers; a count matrix is needed"));
     };
     limits::LABELS.check(table.body.len() as u64)?;
     let naming = naming_columns(table, columns);
@@ -32,26 +30,15 @@ pub(super) fn read(
         ));
     }
 
-    let mut matrix = Matrix::new(
-        row_axis(table, &naming)?,
-        column_axis(table, &columns.numbers)?,
-    );
+    let mut matrix = Matrix::new(row_axis(table, &naming)?, column_axis(table, &columns.numbers)?);
     for (index, &row) in table.body.iter().enumerate() {
         table.check_reaches(row, last)?;
         for (position, &column) in columns.numbers.iter().enumerate() {
             let place = || {
                 let names = [row.joined(&naming), table.heading(column).to_owned()];
-                let names: Vec<_> = names
-                    .iter()
-                    .filter(|name| !name.is_empty())
-                    .map(|name| quoted(name))
-                    .collect();
+                let names: Vec<_> = names.iter().filter(|name| !name.is_empty()).map(|name| quoted(name)).collect();
                 let cell = table.origin.cell(row.line, column);
-                if names.is_empty() {
-                    cell
-                } else {
-                    format!("{cell} ({})", names.join(", "))
-                }
+                if names.is_empty() { cell } else { format!("{cell} ({})", names.join(", ")) }
             };
             matrix.set(index, position, values.parse(row.cell(column), place)?);
         }
@@ -73,17 +60,10 @@ fn naming_columns(table: &Table, columns: &Columns) -> Vec<usize> {
     // Row names that R or pandas kept are the names, unless they are only numbers.
     let first = columns.labels.first().copied();
     let kept = first.filter(|&column| {
-        headings::is_blank(table.heading(column))
-            && !table.sampled(column).all(crate::number::is_number)
+        headings::is_blank(table.heading(column)) && !table.sampled(column).all(crate::number::is_number)
     });
     let headed = || columns.labels.iter().copied().find(is_headed);
-    columns
-        .samples
-        .or(kept)
-        .or_else(headed)
-        .or(first)
-        .into_iter()
-        .collect()
+    columns.samples.or(kept).or_else(headed).or(first).into_iter().collect()
 }
 
 fn row_axis(table: &Table, naming: &[usize]) -> Result<Axis, Fault> {

@@ -16,20 +16,12 @@ pub(super) fn channels_of(axis: &Axis, is_long: bool, options: &ReadOptions) -> 
         return None;
     }
     let found = recognise(&axis.labels)?;
-    let is_bare = axis
-        .labels
-        .iter()
-        .all(|label| label.bytes().all(|byte| byte.is_ascii_alphabetic()));
-    let is_convincing =
-        !is_bare || found.covers_most() || (is_long && axis.len >= FEWEST_BARE_LABELS);
+    let is_bare = axis.labels.iter().all(|label| label.bytes().all(|byte| byte.is_ascii_alphabetic()));
+    let is_convincing = !is_bare || found.covers_most() || (is_long && axis.len >= FEWEST_BARE_LABELS);
     is_convincing.then_some(found)
 }
 
-pub(super) fn make_canonical(
-    matrix: &mut Matrix,
-    options: &ReadOptions,
-    findings: &mut Findings,
-) -> Result<(), Fault> {
+pub(super) fn make_canonical(matrix: &mut Matrix, options: &ReadOptions, findings: &mut Findings) -> Result<(), Fault> {
     let Some(found) = channels_of(&matrix.columns, matrix.is_long, options) else {
         return Ok(());
     };
@@ -43,34 +35,18 @@ pub(super) fn make_canonical(
     }
     check_repeats(axis, &found, matrix.is_long, findings)?;
 
-    let present: HashSet<_> = found
-        .channels
-        .iter()
-        .flatten()
-        .map(|channel| &channel.label)
-        .collect();
-    let (listed, mut missing): (Vec<_>, Vec<_>) = scheme
-        .labels()
-        .iter()
-        .partition(|label| present.contains(label));
+    let present: HashSet<_> = found.channels.iter().flatten().map(|channel| &channel.label).collect();
+    let (listed, mut missing): (Vec<_>, Vec<_>) = scheme.labels().iter().partition(|label| present.contains(label));
     let mut labels = scheme.labels().to_vec();
     if !missing.is_empty() && matrix.is_long {
-        findings.note(format!(
-            "channels that are not listed were taken as zero: {}",
-            first_few(&missing)
-        ));
+        findings.note(format!("channels that are not listed were taken as zero: {}", first_few(&missing)));
         missing.clear();
     } else if !missing.is_empty() && !found.covers_most() {
-        findings.note(format!(
-            "the table has only {} of the {scheme} channels",
-            listed.len()
-        ));
+        findings.note(format!("the table has only {} of the {scheme} channels", listed.len()));
         labels = listed.into_iter().cloned().collect();
         missing.clear();
     }
-    let unknown: Vec<_> = (0..axis.len)
-        .filter(|&index| found.channels[index].is_none())
-        .collect();
+    let unknown: Vec<_> = (0..axis.len).filter(|&index| found.channels[index].is_none()).collect();
     if !(missing.is_empty() && unknown.is_empty()) {
         let extra: Vec<_> = unknown.iter().map(|&index| &axis.labels[index]).collect();
         let cause = format!(
@@ -84,12 +60,7 @@ pub(super) fn make_canonical(
     }
 
     let positions: HashMap<_, _> = labels.iter().zip(0..).collect();
-    let targets: Vec<u32> = found
-        .channels
-        .iter()
-        .flatten()
-        .map(|channel| positions[&channel.label])
-        .collect();
+    let targets: Vec<u32> = found.channels.iter().flatten().map(|channel| positions[&channel.label]).collect();
     for entry in &mut matrix.entries {
         entry.column = targets[entry.column as usize];
     }
@@ -98,27 +69,15 @@ pub(super) fn make_canonical(
 }
 
 /// A channel may come twice only as its two strands, and in a matrix only if all channels do.
-fn check_repeats(
-    axis: &Axis,
-    found: &Recognised,
-    is_long: bool,
-    findings: &mut Findings,
-) -> Result<(), Fault> {
+fn check_repeats(axis: &Axis, found: &Recognised, is_long: bool, findings: &mut Findings) -> Result<(), Fault> {
     let channels = found.channels.iter().enumerate();
-    let known: Vec<_> = channels
-        .filter_map(|(index, channel)| Some((index, channel.as_ref()?)))
-        .collect();
-    let Some(in_any_spelling) = first_repeat(known.iter().map(|(_, channel)| &channel.label))
-    else {
+    let known: Vec<_> = channels.filter_map(|(index, channel)| Some((index, channel.as_ref()?))).collect();
+    let Some(in_any_spelling) = first_repeat(known.iter().map(|(_, channel)| &channel.label)) else {
         return Ok(());
     };
     let on_one_strand = first_repeat(known.iter().map(|(_, channel)| channel));
-    if on_one_strand.is_none() && (is_long || known.len() == found.scheme.labels_on_both_strands())
-    {
-        findings.note(format!(
-            "the file lists both strands, which were summed to {}",
-            found.scheme
-        ));
+    if on_one_strand.is_none() && (is_long || known.len() == found.scheme.labels_on_both_strands()) {
+        findings.note(format!("the file lists both strands, which were summed to {}", found.scheme));
         return Ok(());
     }
     let (first, again) = on_one_strand.unwrap_or(in_any_spelling);

@@ -20,10 +20,7 @@ pub(super) fn check_whole(
     let Some((place, value)) = &values.first_fraction else {
         return Ok(());
     };
-    let are_percentages = matrix
-        .row_sums()
-        .iter()
-        .all(|&sum| sum == 0.0 || (sum - 100.0).abs() < 0.5);
+    let are_percentages = matrix.row_sums().iter().all(|&sum| sum == 0.0 || (sum - 100.0).abs() < 0.5);
     if are_percentages || matrix.entries.iter().all(|entry| entry.value <= 1.0) {
         let cause = format!(
             "{value} is not a whole number, and the table looks like proportions, which --round \
@@ -36,9 +33,7 @@ pub(super) fn check_whole(
         let cause = format!("{value} is not a whole number; give --round to round the counts");
         return Err(Fault::at(place, cause));
     }
-    findings.note(format!(
-        "fractional counts were rounded, the first being {value} at {place}"
-    ));
+    findings.note(format!("fractional counts were rounded, the first being {value} at {place}"));
     Ok(())
 }
 
@@ -61,21 +56,11 @@ pub(super) fn counts(matrix: Matrix, findings: &mut Findings) -> Result<CountTab
 fn describe(table: &CountTable, findings: &mut Findings) {
     let total = |sample| table.cells(sample).map(|(_, count)| u64::from(count)).sum();
     let mut totals: Vec<u64> = (0..table.samples().len()).map(total).collect();
-    for (range, what) in [
-        (0..1, "no counts".into()),
-        (1..TINY_SAMPLE, format!("fewer than {TINY_SAMPLE} counts")),
-    ] {
+    for (range, what) in [(0..1, "no counts".into()), (1..TINY_SAMPLE, format!("fewer than {TINY_SAMPLE} counts"))] {
         let samples = table.samples().iter().zip(&totals);
-        let names: Vec<_> = samples
-            .filter(|(_, total)| range.contains(total))
-            .map(|(name, _)| name)
-            .collect();
+        let names: Vec<_> = samples.filter(|(_, total)| range.contains(total)).map(|(name, _)| name).collect();
         if !names.is_empty() {
-            findings.note(format!(
-                "{} with {what}: {}",
-                counted(names.len(), "sample"),
-                first_few(&names)
-            ));
+            findings.note(format!("{} with {what}: {}", counted(names.len(), "sample"), first_few(&names)));
         }
     }
     totals.sort_unstable();
@@ -96,15 +81,10 @@ pub(super) fn catalogue(matrix: Matrix, findings: &mut Findings) -> Result<Catal
     if sums.iter().any(|sum| (sum - 1.0).abs() > 1e-4) {
         let least = sums.iter().copied().fold(f64::INFINITY, f64::min);
         let most = sums.iter().copied().fold(0.0, f64::max);
-        findings.note(format!(
-            "the signatures summed to between {least:.4} and {most:.4}, and were normalised"
-        ));
+        findings.note(format!("the signatures summed to between {least:.4} and {most:.4}, and were normalised"));
     }
     let weighted = matrix.columns.labels.iter().zip(matrix.column_sums());
-    let barren: Vec<_> = weighted
-        .filter(|&(_, sum)| sum == 0.0)
-        .map(|(label, _)| label)
-        .collect();
+    let barren: Vec<_> = weighted.filter(|&(_, sum)| sum == 0.0).map(|(label, _)| label).collect();
     if !barren.is_empty() {
         findings.note(format!("no signature can produce {}", first_few(&barren)));
     }
@@ -114,7 +94,6 @@ pub(super) fn catalogue(matrix: Matrix, findings: &mut Findings) -> Result<Catal
         weights[entry.row as usize][entry.column as usize] += entry.value;
     }
     let catalogue = Catalogue::new(matrix.rows.labels, matrix.columns.labels, weights)?;
-    (findings.samples, findings.features, findings.scheme) =
-        (signatures, features, catalogue.scheme());
+    (findings.samples, findings.features, findings.scheme) = (signatures, features, catalogue.scheme());
     Ok(catalogue)
 }

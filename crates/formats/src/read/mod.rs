@@ -17,10 +17,7 @@ use std::path::Path;
 ///
 /// # Errors
 /// If the file is unreadable, ambiguous, wrong, or past a limit.
-pub fn read_counts(
-    path: &Path,
-    options: &ReadOptions,
-) -> Result<(CountTable, Findings), ReadError> {
+pub fn read_counts(path: &Path, options: &ReadOptions) -> Result<(CountTable, Findings), ReadError> {
     with_bytes(path, |bytes, findings| {
         let mut values = Values::new(Content::Counts);
         let matrix = labelled_matrix(bytes, options, &mut values, findings)?;
@@ -34,10 +31,7 @@ pub fn read_counts(
 ///
 /// # Errors
 /// If the file is unreadable, ambiguous, wrong, or past a limit.
-pub fn read_catalogue(
-    path: &Path,
-    options: &ReadOptions,
-) -> Result<(Catalogue, Findings), ReadError> {
+pub fn read_catalogue(path: &Path, options: &ReadOptions) -> Result<(Catalogue, Findings), ReadError> {
     with_bytes(path, |bytes, findings| catalogue(bytes, options, findings))
 }
 
@@ -52,40 +46,25 @@ pub fn read_text(path: &Path) -> Result<String, ReadError> {
 }
 
 pub(crate) fn builtin_catalogue(bytes: &[u8]) -> Result<Catalogue, Fault> {
-    catalogue(
-        bytes.to_vec(),
-        &ReadOptions::default(),
-        &mut Findings::default(),
-    )
+    catalogue(bytes.to_vec(), &ReadOptions::default(), &mut Findings::default())
 }
 
 fn with_bytes<T>(
     path: &Path,
     read: impl FnOnce(Vec<u8>, &mut Findings) -> Result<T, Fault>,
 ) -> Result<(T, Findings), ReadError> {
-    let mut findings = Findings {
-        file: wording::file_name(path),
-        ..Findings::default()
-    };
+    let mut findings = Findings { file: wording::file_name(path), ..Findings::default() };
     match source::read(path).and_then(|bytes| read(bytes, &mut findings)) {
         Ok(contents) => Ok((contents, findings)),
         Err(fault) => Err(ReadError::new(path, fault)),
     }
 }
 
-fn plain_text(
-    bytes: Vec<u8>,
-    encoding: Option<&str>,
-    findings: &mut Findings,
-) -> Result<String, Fault> {
+fn plain_text(bytes: Vec<u8>, encoding: Option<&str>, findings: &mut Findings) -> Result<String, Fault> {
     text::decode(source::unpack(bytes, findings)?, encoding, findings)
 }
 
-fn catalogue(
-    bytes: Vec<u8>,
-    options: &ReadOptions,
-    findings: &mut Findings,
-) -> Result<Catalogue, Fault> {
+fn catalogue(bytes: Vec<u8>, options: &ReadOptions, findings: &mut Findings) -> Result<Catalogue, Fault> {
     let matrix = labelled_matrix(bytes, options, &mut Values::new(Content::Weights), findings)?;
     finish::catalogue(matrix, findings)
 }

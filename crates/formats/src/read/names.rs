@@ -1,6 +1,5 @@
 //! Giving every sample and feature a name: from the file, from the options, or by number.
 
-use super::features::channels_of;
 use super::totals::named_total;
 use crate::error::Fault;
 use crate::matrix::{Axis, Matrix, first_repeat};
@@ -18,14 +17,8 @@ pub(super) struct Given {
 impl Given {
     pub fn read(options: &ReadOptions, content: Content) -> Result<Self, Fault> {
         let read = |path: Option<&Path>| path.map(|path| read_names(path, options)).transpose();
-        let samples = options
-            .sample_names
-            .as_deref()
-            .filter(|_| content == Content::Counts);
-        Ok(Self {
-            samples: read(samples)?,
-            features: read(options.feature_names.as_deref())?,
-        })
+        let samples = options.sample_names.as_deref().filter(|_| content == Content::Counts);
+        Ok(Self { samples: read(samples)?, features: read(options.feature_names.as_deref())? })
     }
 }
 
@@ -37,10 +30,7 @@ fn read_names(path: &Path, options: &ReadOptions) -> Result<Vec<String>, Fault> 
         limits::LABELS.check(lines.clone().count() as u64)?;
         let name = |line: &str| {
             let name = line.split('\t').next().unwrap_or(line).trim();
-            match name
-                .strip_prefix('"')
-                .and_then(|name| name.strip_suffix('"'))
-            {
+            match name.strip_prefix('"').and_then(|name| name.strip_suffix('"')) {
                 Some(inside) => inside.replace("\"\"", "\""),
                 None => name.to_owned(),
             }
@@ -53,22 +43,12 @@ fn read_names(path: &Path, options: &ReadOptions) -> Result<Vec<String>, Fault> 
 /// The labels of `len` channels in `order`, if a scheme has that many.
 pub(super) fn labels_in_order(order: ChannelOrder, len: usize) -> Option<Vec<String>> {
     // 192 channels are left out: they could as well be 96 on both strands.
-    let schemes = [
-        Scheme::Sbs96,
-        Scheme::Dbs78,
-        Scheme::Id83,
-        Scheme::Cn48,
-        Scheme::Sbs1536,
-    ];
-    let scheme = schemes
-        .into_iter()
-        .find(|scheme| scheme.labels().len() == len)?;
+    let schemes = [Scheme::Sbs96, Scheme::Dbs78, Scheme::Id83, Scheme::Cn48, Scheme::Sbs1536];
+    let scheme = schemes.into_iter().find(|scheme| scheme.labels().len() == len)?;
     let mut labels = scheme.labels().to_vec();
     match order {
         ChannelOrder::Sigprofiler => {}
-        ChannelOrder::Substitution if scheme == Scheme::Sbs96 => {
-            labels.sort_by(|a, b| a[2..5].cmp(&b[2..5]))
-        }
+        ChannelOrder::Substitution if scheme == Scheme::Sbs96 => labels.sort_by(|a, b| a[2..5].cmp(&b[2..5])),
         ChannelOrder::Substitution => return None,
     }
     Some(labels)
@@ -90,87 +70,63 @@ pub(super) fn complete(
     apply_channel_order(matrix, options, findings)?;
     for (axis, noun) in [(&mut matrix.rows, noun), (&mut matrix.columns, "feature")] {
         if axis.labels.is_empty() {
-            *axis = Axis::named(
-                (1..=axis.len)
-                    .map(|number| format!("{noun}{number}"))
-                    .collect(),
-            );
-            findings.note(format!(
-                "the {noun}s have no names and were numbered from {noun}1"
-            ));
+            *axis = Axis::named((1..=axis.len).map(|number| format!("{noun}{number}")).collect());
+            findings.note(format!("the {noun}s have no names and were numbered from {noun}1"));
         }
         check(axis, noun)?;
     }
     if let Some(row) = named_total(&matrix.rows) {
         let name = quoted(&matrix.rows.labels[row]);
-        findings.note(format!(
-            "{name} is not the sum of the others, so it was kept as a {noun}"
-        ));
+        findings.note(format!("{name} is not the sum of the others, so it was kept as a {noun}"));
     }
     Ok(())
 }
 
-fn apply(
-    axis: &mut Axis,
-    names: Option<Vec<String>>,
-    noun: &str,
-    findings: &mut Findings,
-) -> Result<(), Fault> {
+fn apply(axis: &mut Axis, names: Option<Vec<String>>, noun: &str, findings: &mut Findings) -> Result<(), Fault> {
     match names {
         None => {}
-        Some(_) if !axis.is_unlabelled() => findings.note(format!(
-            "--{noun}-names was not used: the file names its {noun}s"
-        )),
+        Some(_) if !axis.is_unlabelled() => {
+            findings.note(format!("--{noun}-names was not used: the file names its {noun}s"))
+        }
         Some(names) if names.len() == axis.len => *axis = Axis::named(names),
         Some(names) => {
             let (given, needed) = (counted(names.len(), "name"), counted(axis.len, noun));
-            return Err(Fault::new(format!(
-                "--{noun}-names gives {given}, but the matrix has {needed}"
-            )));
+            return Err(Fault::new(format!("--{noun}-names gives {given}, but the matrix has {needed}")));
         }
     }
     Ok(())
 }
 
-fn apply_channel_order(
-    matrix: &mut Matrix,
-    options: &ReadOptions,
-    findings: &mut Findings,
-) -> Result<(), Fault> {
+fn apply_channel_order(matrix: &mut Matrix, options: &ReadOptions, findings: &mut Findings) -> Result<(), Fault> {
     let Some(order) = options.channel_order else {
         return Ok(());
     };
-    if channels_of(&matrix.columns, matrix.is_long, options).is_some() {
+    if !matrix.columns.is_unlabelled() {
+        findings.note("--channel-order was not used: the file labels its features");
         return Ok(());
     }
     // In long form, features come in no order to go by.
     let labels = labels_in_order(order, matrix.columns.len).filter(|_| !matrix.is_long);
     let labels = labels.ok_or_else(|| {
         let found = counted(matrix.columns.len, "feature");
-        Fault::new(format!("--channel-order does not fit a table of {found}; it needs a matrix of a whole scheme, such as 96 channels"))
+        Fault::new(format!(
+            "--channel-order does not fit a table of {found}; it needs a matrix of a whole scheme, such as 96 channels"
+        ))
     })?;
-    findings.note(format!(
-        "the channels were labelled by position, as --channel-order says: the fifth is {}",
-        labels[4]
-    ));
+    findings
+        .note(format!("the channels were labelled by position, as --channel-order says: the fifth is {}", labels[4]));
     matrix.columns = Axis::named(labels);
     Ok(())
 }
 
 fn check(axis: &Axis, noun: &str) -> Result<(), Fault> {
     if let Some(index) = axis.labels.iter().position(String::is_empty) {
-        return Err(Fault::at(
-            axis.place(index),
-            format!("the {noun} has no name"),
-        ));
+        return Err(Fault::at(axis.place(index), format!("the {noun} has no name")));
     }
     match first_repeat(&axis.labels) {
         Some((first, again)) => {
             let (name, first) = (quoted(&axis.labels[again]), axis.place(first));
-            Err(Fault::at(
-                axis.place(again),
-                format!("the {noun} {name} is listed twice, first at {first}"),
-            ))
+            Err(Fault::at(axis.place(again), format!("the {noun} {name} is listed twice, first at {first}")))
         }
         None => Ok(()),
     }

@@ -18,20 +18,8 @@ pub(super) fn remove(matrix: &mut Matrix, findings: &mut Findings) {
 }
 
 pub(super) fn named_total(axis: &Axis) -> Option<usize> {
-    let words = [
-        "total",
-        "totals",
-        "grand total",
-        "sum",
-        "all",
-        "summe",
-        "gesamt",
-    ];
-    let is_total = |label: &String| {
-        words
-            .iter()
-            .any(|word| label.trim_end_matches(':').eq_ignore_ascii_case(word))
-    };
+    let words = ["total", "totals", "grand total", "sum", "all", "summe", "gesamt"];
+    let is_total = |label: &String| words.iter().any(|word| label.trim_end_matches(':').eq_ignore_ascii_case(word));
     axis.labels.iter().rposition(is_total)
 }
 
@@ -42,27 +30,14 @@ fn remove_row(matrix: &mut Matrix, findings: &mut Findings) {
     let mut stated = vec![0.0; matrix.columns.len];
     let mut summed = stated.clone();
     for entry in &matrix.entries {
-        let sums = if entry.row as usize == row {
-            &mut stated
-        } else {
-            &mut summed
-        };
+        let sums = if entry.row as usize == row { &mut stated } else { &mut summed };
         sums[entry.column as usize] += entry.value;
     }
-    let is_whole = matrix
-        .entries
-        .iter()
-        .all(|entry| entry.value.fract() == 0.0);
+    let is_whole = matrix.entries.iter().all(|entry| entry.value.fract() == 0.0);
     let tolerance = if is_whole { 0.0 } else { RELATIVE_TOLERANCE };
-    if stated
-        .iter()
-        .zip(summed)
-        .all(|(stated, summed)| (stated - summed).abs() <= tolerance * summed)
-    {
+    if stated.iter().zip(summed).all(|(stated, summed)| (stated - summed).abs() <= tolerance * summed) {
         let (name, place) = (quoted(&matrix.rows.labels[row]), matrix.rows.place(row));
-        findings.note(format!(
-            "{name} ({place}) holds the sums of the others and was left out"
-        ));
+        findings.note(format!("{name} ({place}) holds the sums of the others and was left out"));
         matrix.remove_row(row);
     }
 }

@@ -1,0 +1,13 @@
+//! The readers, as a caller sees them. One test program, so that it is linked once.
+
+mod binary;
+mod catalogues;
+mod containers;
+mod faults;
+mod labels;
+mod limits;
+mod matching;
+mod options;
+mod properties;
+mod shapes;
+mod support;
