@@ -2,7 +2,7 @@
 
 use fearless_simd::{dispatch, f64x8, prelude::*};
 
-use crate::gamma::{SHAPES, large_shape};
+use crate::gamma::{SHAPES, accepts, large_shape};
 use crate::vector::level;
 use crate::vector::math::{LANES, exp, fill, ln, load, normals, store, uniforms};
 use crate::{Stream, ln_gamma_variate};
@@ -45,15 +45,15 @@ pub fn dirichlet(stream: &mut Stream, shapes: &[f64], shares: &mut [f64]) {
 const BATCH: usize = 4 * LANES;
 
 /// Marsaglia and Tsang's method in every lane. Below a shape of 1 it draws Gamma(shape + 1) and
-/// multiplies by U^(1/shape). The few rejected lanes are drawn again one by one.
+/// multiplies by U^(1/shape). The few lanes that a bound cannot accept are settled one by one.
 #[inline(always)]
 fn normalised_gammas<S: Simd>(simd: S, stream: &mut Stream, shapes: &[f64], shares: &mut [f64]) {
     let constant = |value| f64x8::splat(simd, value);
-    let mut bits = [0; 3 * BATCH];
+    let (mut bits, mut boosts, mut steps) = ([0; 3 * BATCH], [0.0; BATCH], [0.0; BATCH]);
     for (shapes, shares) in shapes.chunks(BATCH).zip(shares.chunks_mut(BATCH)) {
         let pairs = shapes.len().div_ceil(2 * LANES);
         fill(stream, &mut bits[..pairs * 6 * LANES]);
-        let (mut rejected, mut boosts) = (0, [0.0; BATCH]);
+        let (mut doubtful, mut heights) = (0, [0.0; BATCH]);
         for (pair, bits) in bits.chunks_exact(6 * LANES).take(pairs).enumerate() {
             let normals = normals(simd, &bits[..2 * LANES]);
             for half in 0..2 {
@@ -63,24 +63,27 @@ fn normalised_gammas<S: Simd>(simd: S, stream: &mut Stream, shapes: &[f64], shar
                 let shape = shape.simd_gt(SHAPES.0).select(shape, constant(SHAPES.0));
                 let small = shape.simd_lt(1.0);
                 let centre = small.select(shape + 1.0, shape) - 1.0 / 3.0;
-                let normal = normals[half];
-                let root = normal / (centre * 9.0).sqrt() + 1.0;
-                let cube = (root * root * root).max(1e-300);
-                let bound = normal * normal * 0.5 + centre * (ln(simd, cube) + (-cube + 1.0));
-                let accepted = ln(simd, uniforms(simd, &bits[..LANES])).simd_lt(bound);
-                rejected |= (!(accepted & root.simd_gt(0.0))).to_bitmask() << start;
+                let step = normals[half] / (centre * 9.0).sqrt();
+                let (root, square, height) = (step + 1.0, step * step, uniforms(simd, &bits[..LANES]));
+                // The chance of acceptance is at least 1 − ¾ · centre · step⁴ / min(root, 1).
+                let accepted = (centre * 0.75 * square * square).simd_lt((-height + 1.0) * root.min(1.0));
+                doubtful |= (!accepted).to_bitmask() << start;
                 let ln_boost = ln(simd, uniforms(simd, &bits[LANES..2 * LANES])) / shape;
                 let boost = small.select(exp(simd, ln_boost.max(-400.0)), constant(1.0));
                 boost.store_slice(&mut boosts[start..start + LANES]);
-                store(centre * cube * boost, shares, start);
+                step.store_slice(&mut steps[start..start + LANES]);
+                height.store_slice(&mut heights[start..start + LANES]);
+                store(centre * boost * (root * root * root), shares, start);
             }
         }
-        rejected &= (1 << shapes.len()) - 1;
-        while rejected != 0 {
-            let at = rejected.trailing_zeros() as usize;
-            rejected &= rejected - 1;
-            let shape = shapes[at].max(0.0).min(SHAPES.1);
-            shares[at] = large_shape(stream, if shape < 1.0 { shape + 1.0 } else { shape }) * boosts[at];
+        doubtful &= (1 << shapes.len()) - 1;
+        while doubtful != 0 {
+            let at = doubtful.trailing_zeros() as usize;
+            doubtful &= doubtful - 1;
+            let shape = if shapes[at] >= 1.0 { shapes[at] } else { shapes[at].max(0.0) + 1.0 };
+            if !accepts(shape - 1.0 / 3.0, steps[at], heights[at]) {
+                shares[at] = large_shape(stream, shape) * boosts[at];
+            }
         }
     }
     let mut total = constant(0.0);

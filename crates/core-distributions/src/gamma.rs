@@ -15,16 +15,20 @@ pub(crate) fn large_shape(stream: &mut Stream, shape: f64) -> f64 {
     let centre = shape - 1.0 / 3.0;
     let spread = 1.0 / (9.0 * centre).sqrt();
     loop {
-        let normal = stream.normal();
-        let root = 1.0 + spread * normal;
-        let (cube, square, uniform) = (root * root * root, normal * normal, stream.uniform());
-        if root > 0.0
-            && (uniform < 1.0 - 0.0331 * square * square
-                || libm::log(uniform) < 0.5 * square + centre * (1.0 - cube + libm::log(cube)))
-        {
-            return centre * cube;
+        let step = spread * stream.normal();
+        if accepts(centre, step, stream.uniform()) {
+            return centre * (1.0 + step) * (1.0 + step) * (1.0 + step);
         }
     }
+}
+
+/// Whether the uniform `height` accepts the candidate `centre` · (1 + `step`)³.
+#[inline]
+pub(crate) fn accepts(centre: f64, step: f64, height: f64) -> bool {
+    let square = step * step;
+    // The first test bounds the second from below, by the remainder of the logarithm's series.
+    0.75 * centre * square * square < (1.0 - height) * (1.0 + step.min(0.0))
+        || step > -1.0 && libm::log(height) < 3.0 * centre * (libm::log(1.0 + step) - step + square / 2.0 - square * step / 3.0)
 }
 
 /// The logarithm of a Gamma(`shape`, 1) variate. Shapes below 1e-305 count as that.

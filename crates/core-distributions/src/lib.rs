@@ -39,5 +39,5 @@ pub use poisson::poisson;
 pub use rising::{ln_rising, sum_counts_ln, sum_ln_rising};
 pub use slice::slice_step;
 pub use stream::{Key, Stream};
-pub use tables::table_count;
+pub use tables::{table_count, table_counts};
 pub use without_replacement::{hypergeometric, without_replacement};

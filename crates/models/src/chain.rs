@@ -115,7 +115,7 @@ impl Chain {
         let most = |size: fn(&LayerState) -> usize| state.layers.iter().map(size).max().unwrap_or(0);
         let components = most(LayerState::components).next_multiple_of(BLOCK);
         let size = most(|layer| layer.weights.width()).next_multiple_of(BLOCK).max(components);
-        let learned_weights = most(|layer| if layer.learned { layer.weights.values().len() } else { 0 });
+        let learned_weights = most(|layer| if layer.learned { layer.weights.width() * layer.components().next_multiple_of(BLOCK) } else { 0 });
         let line_components = if effort.is_spent() { state.layers[0].components() } else { 0 };
         let workers = Workers::new(samples, || Scratch {
             allocator: Allocator::new(components, size),

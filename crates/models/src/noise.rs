@@ -3,7 +3,7 @@
 //! In the MBN a sample is DirMult(n, κ·φθ). In the PGBN a cell is negative binomial with shape
 //! κ·φθ and rate κ. Either way the table counts become the data of the first layer.
 
-use mbn_core_distributions::{ln_rising, slice_step, sum_ln_rising, table_count};
+use mbn_core_distributions::{ln_rising, slice_step, sum_ln_rising, table_counts};
 use rayon::prelude::*;
 
 use crate::{Chain, Counts, Model, State};
@@ -83,10 +83,8 @@ impl Chain {
             let stream = &mut key.child(sample as u64).stream();
             let concentration =
                 if planted!(NoiseTablesUnscaled) { 1.0 } else { state.noise_concentration(noise, sample) };
-            for ((tables, activation), &count) in row.tables.iter_mut().zip(&row.activations).zip(data.row(sample).1) {
-                *tables = table_count(stream, count.into(), concentration * activation) as u32;
-            }
-        });
+            table_counts(stream, data.row(sample).1, concentration, &row.activations, &mut row.tables);
+});
         self.state.noise = Some(noise);
     }
 }

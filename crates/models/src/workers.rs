@@ -15,7 +15,7 @@ pub(crate) struct Scratch {
     pub lines: Lines,
     /// Each as long as the most components or features of any layer.
     pub vectors: [Vec<f64>; 3],
-    /// This thread's part of Σ over samples of y, by component and feature.
+    /// This thread's part of Σ over samples of y, by feature and component.
     pub feature_counts: Vec<u64>,
 }
 

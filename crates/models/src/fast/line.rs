@@ -8,6 +8,8 @@ use libm::{exp, expm1, log, log1p};
 use mbn_core_distributions::Stream;
 use mbn_core_distributions::vector::math::{LANES, ln};
 
+use crate::kernels::{narrow_vector, vector};
+
 /// A weight below this has underflowed: all that is known is that it lies below.
 const UNDERFLOWED: f64 = 1e-80;
 
@@ -101,11 +103,11 @@ impl Line<'_> {
         let needed = height + step * self.drift;
         let (powers, slopes, mass) = self.narrow;
         let narrow_step = if step.abs() < 1e-20 { 0.0 } else { step as f32 };
-        let [mut sum, mut size, mut lowest] = [0.0, 0.0, 1.0].map(|value| f32x16::splat(simd, value));
-        for (powers, slopes) in powers.chunks_exact(16).zip(slopes.chunks_exact(16)) {
-            let factor = f32x16::from_slice(simd, slopes) * narrow_step + 1.0;
-            let term = f32x16::from_slice(simd, powers) * narrow_ln(simd, factor);
-            (sum, size, lowest) = (sum + term, size + term.abs(), lowest.min(factor));
+        let (mut sum, mut size, mut lowest) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, 0.0), f32x16::splat(simd, 1.0));
+        for part in 0..powers.len() / 16 {
+let factor = narrow_vector(simd, slopes, part) * narrow_step + 1.0;
+let term = narrow_vector(simd, powers, part) * narrow_ln(simd, factor);
+(sum, size, lowest) = (sum + term, size + term.abs(), lowest.min(factor));
         }
         let (sum, size, lowest) =
             (f64::from(sum.reduce_sum()), f64::from(size.reduce_sum()), f64::from(lowest.reduce_min()));
@@ -115,10 +117,10 @@ impl Line<'_> {
             return sum > needed;
         }
         let mut sum = f64x8::splat(simd, 0.0);
-        for (powers, slopes) in self.powers.chunks_exact(LANES).zip(self.slopes.chunks_exact(LANES)) {
-            let factor = (f64x8::from_slice(simd, slopes) * step + 1.0).max(1e-300);
-            sum += f64x8::from_slice(simd, powers) * ln(simd, factor);
-        }
+        for part in 0..self.powers.len() / LANES {
+let factor = (vector(simd, self.slopes, part) * step + 1.0).max(1e-300);
+sum += vector(simd, self.powers, part) * ln(simd, factor);
+}
         sum.reduce_sum() > needed
     }
 }

@@ -4,7 +4,7 @@
 //! ∏ w^(α − 1) e^(−w) · ∏ (φw)^x. One component moves while the members, those above a random
 //! threshold, give way so that the fitted spectrum barely changes.
 
-use fearless_simd::{dispatch, f64x8, prelude::*};
+use fearless_simd::{dispatch, f32x16, f64x8, prelude::*};
 use mbn_core_distributions::vector::{level, math::LANES};
 use mbn_core_distributions::{SMALLEST_SHARE, Stream, gamma};
 
@@ -12,7 +12,7 @@ use super::effort::Exposure;
 use super::line::Line;
 use super::ridge::Ridge;
 use crate::chain::{Inputs, Priors};
-use crate::kernels::{BLOCK, combine_rows};
+use crate::kernels::{BLOCK, combine_rows, vector};
 use crate::{Chain, Matrix};
 
 impl Chain {
@@ -152,10 +152,10 @@ impl Lines {
         };
         let used = features + self.ridge.padded();
         combine_rows(simd, table, &self.ridge.members, &self.ridge.give, &mut self.falls);
-        for (fall, own) in self.falls.iter_mut().zip(table.row(component)) {
-            *fall -= own;
-        }
-        self.falls[features..used].copy_from_slice(&self.ridge.give[..used - features]);
+        for part in 0..features / LANES {
+(vector(simd, &self.falls, part) - vector(simd, table.row(component), part)).store_slice(&mut self.falls[part * LANES..][..LANES]);
+}
+self.falls[features..used].copy_from_slice(&self.ridge.give[..used - features]);
 
         // Every member must stay above the threshold, so that the line is the same from all its points.
         let floor = if planted!(MembersMayFall) { 0.0 } else { self.threshold };
@@ -170,18 +170,16 @@ impl Lines {
             (weight - 1.0 / (steepest_rise.reduce_max() + 1e-300)).max(0.0),
             (weight + 1.0 / (steepest_fall.reduce_max() + 1e-300)).min(self.ceiling),
         );
-        let mut too_steep = false;
-        let terms = self.falls[..used].iter().zip(&self.factors[..used]).zip(&self.powers[..used]);
-        for (((fall, factor), power), (slope, narrowed)) in
-            terms.zip(self.slopes.iter_mut().zip(&mut self.narrow_slopes))
-        {
-            let ratio = -fall / factor.max(1e-200);
-            *slope = if *power == 0.0 { 0.0 } else { ratio };
-            *narrowed = if slope.abs() < 1e-18 { 0.0 } else { *slope as f32 };
-            too_steep |= slope.abs() > 1e10;
-        }
-        // An infinite error bound leaves every decision to double precision.
-        let mass = if too_steep { f64::INFINITY } else { self.total + mass.reduce_sum() };
+        let mut steepest = f32x16::splat(simd, 0.0);
+for pair in 0..used / (2 * LANES) {
+    let (low, high) = (self.set_slopes(simd, 2 * pair), self.set_slopes(simd, 2 * pair + 1));
+    let slopes: f32x16<S> = low.narrow(high);
+    steepest = steepest.max(slopes.abs());
+    // Subnormal products would be very slow.
+    slopes.abs().simd_lt(1e-18).select(f32x16::splat(simd, 0.0), slopes).store_slice(&mut self.narrow_slopes[pair * 2 * LANES..][..2 * LANES]);
+}
+// An infinite error bound leaves every decision to double precision.
+        let mass = if steepest.reduce_max() > 1e10 { f64::INFINITY } else { self.total + mass.reduce_sum() };
         let line = Line {
             weight,
             shape: self.shapes[component],
@@ -199,10 +197,11 @@ impl Lines {
         if next == weight {
             return;
         }
-        for (factor, fall) in self.factors[..used].iter_mut().zip(&self.falls) {
-            *factor -= (next - weight) * fall;
-        }
-        if let Some(slot) = slot {
+        for part in 0..used / LANES {
+let factors = vector(simd, &self.factors, part) - vector(simd, &self.falls, part) * (next - weight);
+factors.store_slice(&mut self.factors[part * LANES..][..LANES]);
+}
+if let Some(slot) = slot {
             self.factors[features + slot] = next;
         }
         for (&member, &factor) in self.ridge.members.iter().zip(&self.factors[features..]) {
@@ -217,7 +216,14 @@ impl Lines {
     }
 
     #[inline(always)]
-    fn admit<S: Simd>(&mut self, simd: S, component: usize, curvature: f64) {
+fn set_slopes<S: Simd>(&mut self, simd: S, part: usize) -> f64x8<S> {
+    let ratio = -vector(simd, &self.falls, part) / vector(simd, &self.factors, part).max(1e-200);
+    let slopes = vector(simd, &self.powers, part).simd_eq(0.0).select(f64x8::splat(simd, 0.0), ratio);
+    slopes.store_slice(&mut self.slopes[part * LANES..][..LANES]);
+    slopes
+}
+
+#[inline(always)] fn admit<S: Simd>(&mut self, simd: S, component: usize, curvature: f64) {
         let slot = self.ridge.members.len();
         self.ridge.admit(simd, component, curvature);
         self.slots[component] = Some(slot);

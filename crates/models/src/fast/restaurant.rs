@@ -6,6 +6,7 @@ use mbn_core_distributions::{Stream, binomial, categorical};
 use super::split_merge::Dishes;
 use crate::Chain;
 use crate::chain::{Inputs, Priors};
+use crate::kernels::Record;
 
 /// Seating costs a step for each count, so it is left out above this many for each non-zero cell.
 const MOST_COUNTS_PER_CELL: u64 = 32;
@@ -93,16 +94,8 @@ impl Chain {
         features.clear();
         by_component.resize_with(by_component.len().max(own.components()), Vec::new);
         for sample in 0..self.data.samples() {
-            scratch.allocator.allocate(
-                stream,
-                &work.weights,
-                own.hidden.row(sample),
-                inputs.at(sample),
-                |feature, component, count| {
-                    by_component[component].extend(std::iter::repeat_n(feature as u32, count as usize));
-                },
-            );
-            let (concentration, activation) = priors.at(sample);
+            scratch.allocator.allocate(stream, &work.weights, own.hidden.row(sample), inputs.at(sample), Record::Features(by_component));
+let (concentration, activation) = priors.at(sample);
             for (component, customers) in
                 by_component.iter_mut().enumerate().filter(|(_, customers)| !customers.is_empty())
             {

@@ -7,7 +7,7 @@ use fearless_simd::{f32x16, f64x8, prelude::*};
 use mbn_core_distributions::vector::math::LANES;
 
 use crate::Matrix;
-use crate::kernels::narrow;
+use crate::kernels::{narrow_vector, vector};
 
 pub(super) struct Ridge {
     /// φ by component, each feature over √(x + 1), so that G is a table of dot products.
@@ -43,7 +43,7 @@ impl Ridge {
         }
         for (scaled, weights) in self.scaled.rows_mut().zip(weights.rows()) {
             for ((scaled, &weight), scale) in scaled.iter_mut().zip(weights).zip(&self.scales) {
-                *scaled = narrow(weight + 1e-9) * scale;
+                *scaled = (weight + 1e-9) as f32 * scale;
             }
         }
         self.penalty = 0.003 / total;
@@ -63,11 +63,12 @@ impl Ridge {
     #[inline(always)]
     fn gram<S: Simd>(&self, simd: S, a: usize, b: usize) -> f64 {
         let mut sum = f32x16::splat(simd, 0.0);
-        for (a, b) in self.scaled.row(a).chunks_exact(32).zip(self.scaled.row(b).chunks_exact(32)) {
-            sum += f32x16::from_slice(simd, &a[..16]) * f32x16::from_slice(simd, &b[..16])
-                + f32x16::from_slice(simd, &a[16..]) * f32x16::from_slice(simd, &b[16..]);
-        }
-        sum.reduce_sum().into()
+        let (a, b) = (self.scaled.row(a), self.scaled.row(b));
+for pair in 0..a.len() / 32 {
+let (a, b) = (&a[32 * pair..][..32], &b[32 * pair..][..32]);
+sum += narrow_vector(simd, a, 0) * narrow_vector(simd, b, 0) + narrow_vector(simd, a, 1) * narrow_vector(simd, b, 1);
+}
+sum.reduce_sum().into()
     }
 
     /// Sets `give` for a component that is no member. Returns the curvature along its line.
@@ -133,10 +134,7 @@ impl Ridge {
     fn add_outer_product<S: Simd>(&mut self, simd: S, scale: f64) {
         let give = &self.give[..self.members.len().next_multiple_of(LANES)];
         for (slot, factor) in give[..self.members.len()].iter().enumerate() {
-            for (entries, give) in self.inverse.row_mut(slot).chunks_exact_mut(LANES).zip(give.chunks_exact(LANES)) {
-                (f64x8::from_slice(simd, entries) + f64x8::from_slice(simd, give) * (factor * scale))
-                    .store_slice(entries);
-            }
-        }
-    }
-}
+            let row = self.inverse.row_mut(slot);
+for part in 0..give.len() / LANES {
+(vector(simd, row, part) + vector(simd, give, part) * (factor * scale)).store_slice(&mut row[part * LANES..][..LANES]);
+}}}}

@@ -2,6 +2,7 @@
 
 use crate::Chain;
 use crate::chain::Inputs;
+use crate::kernels::Record;
 
 impl Chain {
     /// Splits the counts that `layer` explains over its components.
@@ -10,28 +11,20 @@ impl Chain {
         let below = below.last().map(|below| (below, &self.every_feature[..]));
         let inputs = Inputs { data: &self.data, noise_rows: &self.noise_rows, below };
         let (work, state, key) = (&mut rest[0], &self.state.layers[layer], self.keys.next());
-        let (learned, features) = (state.learned && self.learns_globals, state.weights.width());
+        let learned = state.learned && self.learns_globals;
         self.workers.each(work.counts.par_rows_mut(), |scratch, sample, counts| {
-            let (stream, shares, cells) =
-                (&mut key.child(sample as u64).stream(), state.hidden.row(sample), inputs.at(sample));
-            counts.fill(0);
-            if learned {
-                let feature_counts = &mut scratch.feature_counts[..];
-                scratch.allocator.allocate(stream, &work.weights, shares, cells, move |feature, component, count| {
-                    counts[component] += count;
-                    feature_counts[component * features + feature] += u64::from(count);
-                });
-            } else {
-                scratch.allocator.allocate(stream, &work.weights, shares, cells, move |_, component, count| {
-                    counts[component] += count
-                });
-            }
+            let stream = &mut key.child(sample as u64).stream();
+            let record = if learned { Record::Sums(&mut scratch.feature_counts) } else { Record::Nothing };
+            counts.copy_from_slice(scratch.allocator.allocate(stream, &work.weights, state.hidden.row(sample), inputs.at(sample), record));
         });
         if learned {
             work.feature_counts.values_mut().fill(0);
             for scratch in self.workers.all() {
-                for (sum, part) in work.feature_counts.values_mut().iter_mut().zip(&mut scratch.feature_counts) {
-                    *sum += std::mem::take(part);
+                let parts = scratch.feature_counts.chunks_exact_mut(work.weights.by_feature.width());
+                for (feature, parts) in parts.take(state.weights.width()).enumerate() {
+                    for (sums, part) in work.feature_counts.rows_mut().zip(parts) {
+                        sums[feature] += std::mem::take(part);
+                    }
                 }
             }
         }

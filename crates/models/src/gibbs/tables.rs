@@ -1,6 +1,6 @@
 //! Table counts, and the two things drawn from their sums: a concentration and r.
 
-use mbn_core_distributions::{dirichlet, restaurant_auxiliaries, table_count};
+use mbn_core_distributions::{dirichlet, restaurant_auxiliaries, table_counts};
 use rayon::prelude::*;
 
 use crate::Chain;
@@ -16,18 +16,8 @@ impl Chain {
         self.workers.each(work.tables.par_rows_mut().zip(&mut self.evidence), |_, sample, (tables, evidence)| {
             let stream = &mut key.child(sample as u64).stream();
             let ((concentration, activation), counts) = (priors.at(sample), work.counts.row(sample));
-            tables.copy_from_slice(counts);
-            // Up to one customer there is nothing to draw; a mask skips those without a branch.
-            for (tables, activation) in tables.chunks_mut(64).zip(activation.chunks(64)) {
-                let mut crowded =
-                    (0..).zip(&*tables).fold(0u64, |mask, (at, &count)| mask | u64::from(count > 1) << at);
-                while crowded != 0 {
-                    let at = crowded.trailing_zeros() as usize;
-                    tables[at] = table_count(stream, tables[at].into(), concentration * activation[at]) as u32;
-                    crowded &= crowded - 1;
-                }
-            }
-            let (less_shape, rate) = match rates.get(sample) {
+            table_counts(stream, counts, concentration, activation, tables);
+let (less_shape, rate) = match rates.get(sample) {
                 Some(rate) if planted!(GainNotPassedUp) => (0.0, work.gains[sample] / rate),
                 Some(rate) => (0.0, libm::log1p(work.gains[sample] / rate)),
                 None => restaurant_auxiliaries(stream, concentration, total(counts).into()),

@@ -1,91 +1,133 @@
 //! Splitting each cell's count over the components, in proportion to φθ.
 //!
 //! Components that expect many counts take theirs by conditional binomials. The other counts are
-//! placed one by one: 15 random bits against a cumulative table of 16-bit integers, with one vector
-//! compare. The table rounds every probability *down*, and the slots left over at its end go to a
-//! double-precision draw from exactly what the rounding dropped. So the narrow arithmetic costs no
-//! accuracy, and a component of any size keeps its probability.
+//! placed by a table of [`slots`](super::slots).
 
-use fearless_simd::{dispatch, f32x16, f64x8, i16x32, i32x16, prelude::*};
+use fearless_simd::{dispatch, f64x8, i16x16, prelude::*, u32x16, u64x8};
 use mbn_core_distributions::vector::{level, math::LANES};
 use mbn_core_distributions::{Stream, binomial, categorical};
 
+use super::slots::{build_table, keep_leftovers, place_many, place_one};
 use super::{BLOCK, WeightTables, narrow};
 
-const SLOTS: f64 = 32_768.0;
-
-/// One slot fewer is shared out. That margin, 3e-5, exceeds the rounding of any f32 sum here (at
-/// most 70 roundings of 6e-8), so no component gets more slots than its probability is worth.
-const SHARED_SLOTS: f32 = 32_767.0;
-
-/// Below this total, the shares that `narrow` dropped could exceed the margin.
-const SMALLEST_TOTAL: f32 = 1e-9;
-
 /// A binomial costs about as much as placing this many counts.
-const COUNTS_PER_BINOMIAL: f64 = 32.0;
+const COUNTS_PER_BINOMIAL: f64 = 48.0;
 
 /// Cells above this look for components worth a binomial.
-const LARGE_CELL: u32 = 128;
+const LARGE_CELL: u32 = 256;
 
 /// Tables are built for this many cells at once, so that their latencies overlap.
 const BATCH: usize = 16;
 
+/// What is kept of an allocation, besides the sample's counts by component.
+pub(crate) enum Record<'a> {
+    Nothing,
+    /// Sums by feature and component, padded like [`WeightTables::by_feature`].
+    Sums(&'a mut [u64]),
+    /// The feature of every count, by component.
+    Features(&'a mut [Vec<u32>]),
+}
+
+struct Sink<'a> {
+    counts: &'a mut [u32],
+    record: Record<'a>,
+}
+
+impl Sink<'_> {
+    #[inline(always)]
+    fn add(&mut self, feature: usize, component: usize, count: u32) {
+        self.counts[component] += count;
+        match &mut self.record {
+            Record::Nothing => {}
+            Record::Sums(sums) => sums[feature * self.counts.len() + component] += u64::from(count),
+            Record::Features(lists) => lists[component].extend(std::iter::repeat_n(feature as u32, count as usize)),
+        }
+    }
+
+    #[inline(always)]
+    fn add_row<S: Simd>(&mut self, simd: S, feature: usize, placed: &[i16]) {
+        let width = placed.len();
+        for half in 0..width / 16 {
+            let (low, high) = i16x16::from_slice(simd, &placed[16 * half..][..16]).cast_unsigned().widen();
+            let counts = &mut self.counts[16 * half..][..16];
+            (u32x16::from_slice(simd, counts) + low.combine(high)).store_slice(counts);
+        }
+        match &mut self.record {
+            Record::Nothing => {}
+            Record::Sums(sums) => {
+                let sums = &mut sums[feature * width..][..width];
+                for half in 0..width / 16 {
+                    let (low, high) = i16x16::from_slice(simd, &placed[16 * half..][..16]).cast_unsigned().widen();
+                    let (low, high) = low.combine(high).widen();
+                    let (low_sums, high_sums) = sums[16 * half..][..16].split_at_mut(8);
+                    (u64x8::from_slice(simd, low_sums) + low).store_slice(low_sums);
+                    (u64x8::from_slice(simd, high_sums) + high).store_slice(high_sums);
+                }
+            }
+            Record::Features(lists) => {
+                for (list, &count) in lists.iter_mut().zip(placed).filter(|part| *part.1 > 0) {
+                    list.extend(std::iter::repeat_n(feature as u32, count as usize));
+                }
+            }
+        }
+    }
+}
+
 pub(crate) struct Allocator {
+    counts: Vec<u32>,
+    space: Space,
+}
+
+struct Space {
     shares: Vec<f64>,
     narrow_shares: Vec<f32>,
     small_cells: Vec<(u32, u32)>,
-    cumulative: Vec<i16>,
+    bounds: Vec<i16>,
+    placed: Vec<i16>,
     products: Vec<f64>,
     narrow_products: Vec<f32>,
-    leftovers: Vec<f64>,
+    ones: Vec<f32>,
     peeled: Vec<(usize, f64, f64)>,
 }
 
 impl Allocator {
     /// Room for `components`, a multiple of [`BLOCK`], and for `features`.
     pub fn new(components: usize, features: usize) -> Self {
-        Self {
+        let space = Space {
             shares: vec![0.0; components],
             narrow_shares: vec![0.0; components],
             small_cells: vec![(0, 0); features + 1],
-            cumulative: vec![0; BATCH * components],
+            bounds: vec![0; BATCH * components],
+            placed: vec![0; components],
             products: vec![0.0; components],
             narrow_products: vec![0.0; components],
-            leftovers: vec![0.0; components],
+            ones: vec![1.0; components],
             peeled: Vec::with_capacity(components),
+        };
+        Self { counts: vec![0; components], space }
+    }
+
+    /// Allocates a sample's `cells`, and returns its counts by component.
+    pub fn allocate(&mut self, stream: &mut Stream, tables: &WeightTables, shares: &[f64], cells: (&[u32], &[u32]), record: Record<'_>) -> &[u32] {
+        let (width, space) = (tables.by_feature.width(), &mut self.space);
+        space.shares[..shares.len()].copy_from_slice(shares);
+        space.shares[shares.len()..width].fill(0.0);
+        self.counts[..width].fill(0);
+        let sink = &mut Sink { counts: &mut self.counts[..width], record };
+        // A known width keeps a cell's table in registers.
+        match width / BLOCK {
+            1 => dispatch!(level(), simd => space.allocate::<_, 1>(simd, BLOCK, stream, tables, cells, sink)),
+            3 => dispatch!(level(), simd => space.allocate::<_, 3>(simd, 3 * BLOCK, stream, tables, cells, sink)),
+            blocks if blocks % 2 == 0 => dispatch!(level(), simd => space.allocate::<_, 2>(simd, width, stream, tables, cells, sink)),
+            _ => dispatch!(level(), simd => space.allocate::<_, 1>(simd, width, stream, tables, cells, sink)),
         }
+        &self.counts[..shares.len()]
     }
+}
 
-    /// Allocates a sample's `cells`, calling `place(feature, component, count)` for each part.
-    pub fn allocate(
-        &mut self,
-        stream: &mut Stream,
-        tables: &WeightTables,
-        shares: &[f64],
-        cells: (&[u32], &[u32]),
-        mut place: impl FnMut(usize, usize, u32),
-    ) {
-        let width = tables.by_feature.width();
-        self.shares[..shares.len()].copy_from_slice(shares);
-        self.shares[shares.len()..width].fill(0.0);
-        // Known widths keep a cell's table in registers.
-        dispatch!(level(), simd => match width / BLOCK {
-            1 => self.allocate_cells(simd, BLOCK, stream, tables, cells, &mut place),
-            3 => self.allocate_cells(simd, 3 * BLOCK, stream, tables, cells, &mut place),
-            _ => self.allocate_cells(simd, width, stream, tables, cells, &mut place),
-        });
-    }
-
+impl Space {
     #[inline(always)]
-    fn allocate_cells<S: Simd>(
-        &mut self,
-        simd: S,
-        width: usize,
-        stream: &mut Stream,
-        tables: &WeightTables,
-        cells: (&[u32], &[u32]),
-        place: &mut impl FnMut(usize, usize, u32),
-    ) {
+    fn allocate<S: Simd, const BLOCKS: usize>(&mut self, simd: S, width: usize, stream: &mut Stream, tables: &WeightTables, cells: (&[u32], &[u32]), sink: &mut Sink<'_>) {
         for (narrowed, &share) in self.narrow_shares[..width].iter_mut().zip(&self.shares[..width]) {
             *narrowed = narrow(share);
         }
@@ -94,49 +136,44 @@ impl Allocator {
             self.small_cells[small] = (feature, count);
             small += usize::from((1..=LARGE_CELL).contains(&count));
             if count > LARGE_CELL {
-                self.allocate_large(simd, width, stream, tables, (feature as usize, count), place);
+                self.allocate_large::<S, BLOCKS>(simd, width, stream, tables, (feature as usize, count), sink);
             }
         }
+        // In a wide table, one or two counts are cheaper to find than a row of tallies is to add.
+        let few = if width > 3 * BLOCK { 3 } else { 0 };
         for batch in self.small_cells[..small].chunks(BATCH) {
-            for (&(feature, _), cumulative) in batch.iter().zip(self.cumulative.chunks_exact_mut(width)) {
-                let weights = &tables.by_feature_narrow.row(feature as usize)[..width];
-                let products = &mut self.narrow_products[..width];
-                for ((product, weights), shares) in products
-                    .chunks_exact_mut(16)
-                    .zip(weights.chunks_exact(16))
-                    .zip(self.narrow_shares[..width].chunks_exact(16))
-                {
-                    (f32x16::from_slice(simd, weights) * f32x16::from_slice(simd, shares)).store_slice(product);
-                }
-                build_table(simd, products, cumulative);
+            for (at, &(feature, _)) in batch.iter().enumerate() { let bounds = &mut self.bounds[at * width..][..width];
+                build_table(simd, tables.by_feature_narrow.row(feature as usize), &self.narrow_shares, bounds);
             }
-            for (&(feature, count), cumulative) in batch.iter().zip(self.cumulative.chunks_exact(width)) {
-                let feature = feature as usize;
-                let left_over = place_counts(simd, stream, cumulative, count, feature, place);
+            for (at, &(feature, count)) in batch.iter().enumerate() { let bounds = &self.bounds[at * width..][..width];
+                let (feature, mut left_over) = (feature as usize, 0);
+                if count <= few {
+                    for _ in 0..count {
+                        match place_one(simd, stream, bounds) {
+                            component if component < width => sink.add(feature, component, 1),
+                            _ => left_over += 1,
+                        }
+                    }
+                } else {
+                    left_over = place_many::<S, BLOCKS>(simd, stream, bounds, count, &mut self.placed[..width]);
+                    sink.add_row(simd, feature, &self.placed[..width]);
+                }
                 if left_over > 0 {
                     multiply(simd, tables.by_feature.row(feature), &self.shares, &mut self.products[..width]);
-                    find_leftovers(&self.products, cumulative, &mut self.leftovers[..width]);
-                    (0..left_over).for_each(|_| place(feature, categorical(stream, &self.leftovers[..width]), 1));
+                    place_leftovers(stream, &mut self.products[..width], bounds, (feature, left_over), sink);
                 }
             }
         }
     }
 
     #[inline(always)]
-    fn allocate_large<S: Simd>(
-        &mut self,
-        simd: S,
-        width: usize,
-        stream: &mut Stream,
-        tables: &WeightTables,
-        (feature, mut count): (usize, u32),
-        place: &mut impl FnMut(usize, usize, u32),
-    ) {
+    fn allocate_large<S: Simd, const BLOCKS: usize>(&mut self, simd: S, width: usize, stream: &mut Stream, tables: &WeightTables, (feature, mut count): (usize, u32), sink: &mut Sink<'_>) {
         let products = &mut self.products[..width];
         multiply(simd, tables.by_feature.row(feature), &self.shares, products);
         let mut total = sum(simd, products);
-        while f64::from(count) > 2.0 * COUNTS_PER_BINOMIAL {
-            let worthwhile = total * COUNTS_PER_BINOMIAL / f64::from(count);
+        while count > LARGE_CELL {
+            // Past 16,384 counts the largest component is always worth it, so tallies cannot overflow.
+            let worthwhile = total * if count > 16_384 { 0.5 / width as f64 } else { COUNTS_PER_BINOMIAL / f64::from(count) };
             self.peeled.clear();
             for start in (0..width).step_by(BLOCK) {
                 let mut lanes = 0;
@@ -162,32 +199,37 @@ impl Allocator {
             for &(component, product, rest) in &self.peeled {
                 let lighter = binomial(stream, count, product.min(rest) / (product + rest));
                 let taken = if product <= rest { lighter } else { count - lighter };
-                place(feature, component, taken);
+                sink.add(feature, component, taken);
                 count -= taken;
             }
         }
         if count == 0 {
             return;
         }
-        let (scale, cumulative) = (1.0 / total, &mut self.cumulative[..width]);
+        let (scale, bounds) = (1.0 / total, &mut self.bounds[..width]);
         for (narrowed, &product) in self.narrow_products[..width].iter_mut().zip(&*products) {
             *narrowed = narrow(product * scale);
         }
-        build_table(simd, &self.narrow_products[..width], cumulative);
-        let left_over = place_counts(simd, stream, cumulative, count, feature, place);
+        build_table(simd, &self.narrow_products, &self.ones, bounds);
+        let left_over = place_many::<S, BLOCKS>(simd, stream, bounds, count, &mut self.placed[..width]);
+        sink.add_row(simd, feature, &self.placed[..width]);
         if left_over > 0 {
-            find_leftovers(products, cumulative, &mut self.leftovers[..width]);
-            (0..left_over).for_each(|_| place(feature, categorical(stream, &self.leftovers[..width]), 1));
+            place_leftovers(stream, products, bounds, (feature, left_over), sink);
         }
     }
 }
 
+#[cold]
+fn place_leftovers(stream: &mut Stream, products: &mut [f64], bounds: &[i16], (feature, count): (usize, u32), sink: &mut Sink<'_>) {
+    keep_leftovers(products, bounds);
+    (0..count).for_each(|_| sink.add(feature, categorical(stream, products), 1));
+}
+
 #[inline(always)]
 fn multiply<S: Simd>(simd: S, left: &[f64], right: &[f64], products: &mut [f64]) {
-    for ((product, left), right) in
-        products.chunks_exact_mut(LANES).zip(left.chunks_exact(LANES)).zip(right.chunks_exact(LANES))
-    {
-        (f64x8::from_slice(simd, left) * f64x8::from_slice(simd, right)).store_slice(product);
+    let (left, right) = (left.as_chunks::<LANES>().0, right.as_chunks::<LANES>().0);
+    for (at, product) in products.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
+        (f64x8::load_array(simd, left[at]) * f64x8::load_array(simd, right[at])).store_array(product);
     }
 }
 
@@ -198,70 +240,4 @@ fn sum<S: Simd>(simd: S, values: &[f64]) -> f64 {
         total += f64x8::from_slice(simd, &values[..LANES]) + f64x8::from_slice(simd, &values[LANES..]);
     }
     total.reduce_sum()
-}
-
-/// Running totals of each component's whole slots.
-#[inline(always)]
-fn build_table<S: Simd>(simd: S, products: &[f32], cumulative: &mut [i16]) {
-    let mut total = f32x16::splat(simd, 0.0);
-    for products in products.chunks_exact(BLOCK) {
-        total += f32x16::from_slice(simd, &products[..16]) + f32x16::from_slice(simd, &products[16..]);
-    }
-    let total = total.reduce_sum();
-    let scale = if total > SMALLEST_TOTAL { SHARED_SLOTS / total } else { 0.0 };
-    let (zero, mut carried) = (i16x32::splat(simd, 0), 0);
-    for (products, cumulative) in products.chunks_exact(BLOCK).zip(cumulative.chunks_exact_mut(BLOCK)) {
-        let low: i32x16<S> = (f32x16::from_slice(simd, &products[..16]) * scale).to_int();
-        let high: i32x16<S> = (f32x16::from_slice(simd, &products[16..]) * scale).to_int();
-        let mut slots: i16x32<S> = low.saturating_narrow(high);
-        slots += zero.slide::<31>(slots);
-        slots += zero.slide::<30>(slots);
-        slots += zero.slide::<28>(slots);
-        slots += zero.slide::<24>(slots);
-        slots += zero.slide::<16>(slots);
-        (slots + carried).store_slice(cumulative);
-        carried = cumulative[BLOCK - 1];
-    }
-}
-
-/// Places `count` counts by the table, and returns how many fell past its end.
-#[inline(always)]
-fn place_counts<S: Simd>(
-    simd: S,
-    stream: &mut Stream,
-    cumulative: &[i16],
-    count: u32,
-    feature: usize,
-    place: &mut impl FnMut(usize, usize, u32),
-) -> u32 {
-    let (mut local, mut bits, mut left_over) = (stream.clone(), 0, 0);
-    for placed in 0..count {
-        if placed % 4 == 0 {
-            bits = local.bits() & 0x7fff_7fff_7fff_7fff;
-        }
-        let slot = i16x32::splat(simd, bits as i16);
-        bits >>= 16;
-        let mut component = 0;
-        for bounds in cumulative.chunks_exact(BLOCK) {
-            component += i16x32::from_slice(simd, bounds).simd_le(slot).to_bitmask().count_ones() as usize;
-        }
-        if component < cumulative.len() {
-            place(feature, component, 1);
-        } else {
-            left_over += 1;
-        }
-    }
-    *stream = local;
-    left_over
-}
-
-/// The part of a slot that each component lost to rounding.
-#[cold]
-fn find_leftovers(products: &[f64], cumulative: &[i16], leftovers: &mut [f64]) {
-    let products = &products[..leftovers.len()];
-    let (scale, mut before) = (SLOTS / products.iter().sum::<f64>(), 0);
-    for ((leftover, product), &bound) in leftovers.iter_mut().zip(products).zip(cumulative) {
-        *leftover = product * scale - if planted!(RoundingIgnored) { 0.0 } else { f64::from(bound - before) };
-        before = bound;
-    }
 }

@@ -1,6 +1,6 @@
 //! Products of weights and hidden units.
 
-use fearless_simd::{dispatch, f64x8, prelude::*};
+use fearless_simd::{dispatch, f32x16, f64x8, prelude::*};
 use mbn_core_distributions::vector::{level, math::LANES};
 
 use super::{BLOCK, WeightTables};
@@ -12,18 +12,31 @@ const NEGLIGIBLE: f64 = 1e-30;
 /// `out` = Σ `factors[i]` · row `rows[i]` of `table`, whose width is a multiple of [`BLOCK`].
 #[inline(always)]
 pub(crate) fn combine_rows<S: Simd>(simd: S, table: &Matrix, rows: &[usize], factors: &[f64], out: &mut [f64]) {
-    for (block, out) in out[..table.width()].chunks_exact_mut(BLOCK).enumerate() {
+    let factors = &factors[..rows.len()];
+    for block in 0..table.width() / BLOCK {
         let mut sums = [f64x8::splat(simd, 0.0); BLOCK / LANES];
-        for (&row, &factor) in rows.iter().zip(factors) {
+        for (at, &row) in rows.iter().enumerate() {
             let values = &table.values()[row * table.width() + block * BLOCK..][..BLOCK];
-            for (sum, values) in sums.iter_mut().zip(values.chunks_exact(LANES)) {
-                *sum += f64x8::from_slice(simd, values) * factor;
+            for (part, sum) in sums.iter_mut().enumerate() {
+                *sum += vector(simd, values, part) * factors[at];
             }
         }
-        for (sum, out) in sums.into_iter().zip(out.chunks_exact_mut(LANES)) {
-            sum.store_slice(out);
+        for (part, sum) in sums.iter().enumerate() {
+            sum.store_slice(&mut out[block * BLOCK + part * LANES..][..LANES]);
         }
     }
+}
+
+/// The vector at `index` of a padded slice.
+#[inline(always)]
+pub(crate) fn vector<S: Simd>(simd: S, values: &[f64], index: usize) -> f64x8<S> {
+    f64x8::from_slice(simd, &values[index * LANES..][..LANES])
+}
+
+/// The same in single precision, with twice the lanes.
+#[inline(always)]
+pub(crate) fn narrow_vector<S: Simd>(simd: S, values: &[f32], index: usize) -> f32x16<S> {
+    f32x16::from_slice(simd, &values[index * 2 * LANES..][..2 * LANES])
 }
 
 pub(crate) struct Mixer {
@@ -58,11 +71,11 @@ impl Mixer {
             for (out, &feature) in self.out.iter_mut().zip(features) {
                 let mut sums = [f64x8::splat(simd, 0.0); 2];
                 let weights = tables.by_feature.row(feature as usize);
-                for (shares, weights) in padded.chunks_exact(2 * LANES).zip(weights.chunks_exact(2 * LANES)) {
-                    sums[0] += f64x8::from_slice(simd, &shares[..LANES]) * f64x8::from_slice(simd, &weights[..LANES]);
-                    sums[1] += f64x8::from_slice(simd, &shares[LANES..]) * f64x8::from_slice(simd, &weights[LANES..]);
-                }
-                *out = (sums[0] + sums[1]).reduce_sum();
+                for pair in 0..padded.len() / (2 * LANES) {
+sums[0] += vector(simd, padded, 2 * pair) * vector(simd, weights, 2 * pair);
+sums[1] += vector(simd, padded, 2 * pair + 1) * vector(simd, weights, 2 * pair + 1);
+}
+*out = (sums[0] + sums[1]).reduce_sum();
             }
         });
         &self.out[..features.len()]

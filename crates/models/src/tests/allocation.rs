@@ -3,7 +3,7 @@
 use super::statistics::Z_LIMIT;
 use super::*;
 use crate::Matrix;
-use crate::kernels::{Allocator, WeightTables};
+use crate::kernels::{Allocator, Record, WeightTables};
 
 /// The largest |z| over components whose probabilities fall from the first to 1e-9 of it.
 fn largest_z(components: usize, scale: f64, count: u32, cells: u32) -> f64 {
@@ -15,13 +15,10 @@ fn largest_z(components: usize, scale: f64, count: u32, cells: u32) -> f64 {
     let (mut sums, mut squares) = (vec![0.0; components], 0.0);
     let (trials, chance) = (f64::from(count), 1.0 / total);
     for _ in 0..cells {
-        let (mut placed, mut first) = (0, 0);
-        allocator.allocate(stream, &tables, &shares, (&[0], &[count]), |_, component, part| {
-            sums[component] += f64::from(part);
-            (placed, first) = (placed + part, first + if component == 0 { part } else { 0 });
-        });
-        assert_eq!(placed, count);
-        squares += (f64::from(first) - trials * chance).powi(2);
+        let placed = allocator.allocate(stream, &tables, &shares, (&[0], &[count]), Record::Nothing);
+assert_eq!(placed.iter().sum::<u32>(), count);
+sums.iter_mut().zip(placed).for_each(|(sum, &part)| *sum += f64::from(part));
+squares += (f64::from(placed[0]) - trials * chance).powi(2);
     }
     let (cells, variance) = (f64::from(cells), trials * chance * (1.0 - chance));
     let kurtosis = (1.0 - 6.0 * chance * (1.0 - chance)) / variance;
@@ -34,7 +31,7 @@ fn largest_z(components: usize, scale: f64, count: u32, cells: u32) -> f64 {
 
 #[test]
 fn every_component_gets_its_share() {
-    for components in [5, 32, 78, 130] {
+    for components in [5, 32, 78, 128, 130] {
         for (count, cells) in [(1, 300_000), (100, 300_000), (3000, 30_000), (1_000_000_000, 3000)] {
             let z = largest_z(components, 0.5, count, cells);
             assert!(z < Z_LIMIT, "z = {z} with {components} components and {count} counts");

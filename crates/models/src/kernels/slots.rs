@@ -1,0 +1,107 @@
+//! Placing counts by a table of 32,768 slots, 16 bits wide.
+//!
+//! The table rounds every probability *down*, and the slots left over at its end go to a
+//! double-precision draw from exactly what the rounding dropped. So the narrow arithmetic costs no
+//! accuracy, and a component of any size keeps its probability.
+
+use fearless_simd::{f32x16, i16x32, i32x16, prelude::*};
+use mbn_core_distributions::Stream;
+
+use super::BLOCK;
+
+const SLOTS: f64 = 32_768.0;
+
+/// One slot fewer is shared out. That margin, 3e-5, exceeds the rounding of any f32 sum here (at
+/// most 70 roundings of 6e-8), so no component gets more slots than its probability is worth.
+const SHARED_SLOTS: f32 = 32_767.0;
+
+/// Below this total, the shares that `narrow` dropped could exceed the margin.
+const SMALLEST_TOTAL: f32 = 1e-9;
+
+/// Four slots at once; also four times the last slot, which no component has.
+const FOUR_SLOTS: u64 = 0x7fff_7fff_7fff_7fff;
+
+/// Fills `bounds` with running totals of the whole slots that `weights` × `shares` are worth.
+#[inline(always)]
+pub(super) fn build_table<S: Simd>(simd: S, weights: &[f32], shares: &[f32], bounds: &mut [i16]) {
+    let (weights, shares) = (&weights[..bounds.len()], &shares[..bounds.len()]);
+    let mut total = f32x16::splat(simd, 0.0);
+    for block in 0..bounds.len() / BLOCK { let [low, high] = products(simd, weights, shares, block);
+        total += low + high;
+    }
+    let total = total.reduce_sum();
+    let scale = if total > SMALLEST_TOTAL { SHARED_SLOTS / total } else { 0.0 };
+    let (zero, mut carried) = (i16x32::splat(simd, 0), 0);
+    for block in 0..bounds.len() / BLOCK {
+let ([low, high], bounds) = (products(simd, weights, shares, block), &mut bounds[block * BLOCK..][..BLOCK]);
+let (low, high): (i32x16<S>, i32x16<S>) = ((low * scale).to_int(), (high * scale).to_int());
+        let mut slots: i16x32<S> = low.relaxed_narrow(high);
+        slots += zero.slide::<31>(slots);
+        slots += zero.slide::<30>(slots);
+        slots += zero.slide::<28>(slots);
+        slots += zero.slide::<24>(slots);
+        slots += zero.slide::<16>(slots);
+        (slots + carried).store_slice(bounds);
+        carried = bounds[BLOCK - 1];
+    }
+}
+
+#[inline(always)]
+fn products<S: Simd>(simd: S, weights: &[f32], shares: &[f32], block: usize) -> [f32x16<S>; 2] { let (weights, shares) = (&weights[block * BLOCK..][..BLOCK], &shares[block * BLOCK..][..BLOCK]);
+    [
+        f32x16::from_slice(simd, &weights[..16]) * f32x16::from_slice(simd, &shares[..16]),
+        f32x16::from_slice(simd, &weights[16..]) * f32x16::from_slice(simd, &shares[16..]),
+    ]
+}
+
+/// The component of one random slot, or the table's length if it is left over.
+#[inline(always)]
+pub(super) fn place_one<S: Simd>(simd: S, stream: &mut Stream, bounds: &[i16]) -> usize {
+    let (slot, mut component) = (i16x32::splat(simd, (stream.bits() & FOUR_SLOTS) as i16), 0);
+    for bounds in bounds.chunks_exact(BLOCK) {
+        component += i16x32::from_slice(simd, bounds).simd_le(slot).to_bitmask().count_ones() as usize;
+    }
+    component
+}
+
+/// Fills `placed` with each component's part of `count` (below 32,768) random slots, and returns
+/// how many were left over. The tallies of `BLOCKS` blocks stay in registers.
+#[inline(always)]
+pub(super) fn place_many<S: Simd, const BLOCKS: usize>(simd: S, stream: &mut Stream, bounds: &[i16], count: u32, placed: &mut [i16]) -> u32 {
+    let (start, mut before) = (stream.clone(), i16x32::splat(simd, 0));
+    for part in 0..bounds.len() / (BLOCKS * BLOCK) {
+let bounds = &bounds[part * BLOCKS * BLOCK..][..BLOCKS * BLOCK];
+// Every part of a wide table sees the same slots.
+        let mut local = start.clone();
+        let mut at_or_below = [i16x32::splat(simd, 0); BLOCKS];
+        let mut left = count as i32;
+        while left > 0 {
+            let surplus = (u64::MAX << 16) << (16 * (left.min(4) - 1));
+            let slots = (local.bits() | surplus) & FOUR_SLOTS;
+            for turn in 0..4 {
+                let slot = i16x32::splat(simd, (slots >> (16 * turn)) as i16);
+                for (block, tally) in at_or_below.iter_mut().enumerate() {
+                    // The sign of the difference, which needs no mask register.
+                    *tally -= (slot - i16x32::from_slice(simd, &bounds[block * BLOCK..][..BLOCK])) >> 15;
+                }
+            }
+            left -= 4;
+        }
+        for (block, &tally) in at_or_below.iter().enumerate() {
+            (tally - before.slide::<31>(tally)).store_slice(&mut placed[(part * BLOCKS + block) * BLOCK..][..BLOCK]);
+            before = tally;
+        }
+        *stream = local;
+    }
+    count - before[BLOCK - 1] as u32
+}
+
+/// Turns `products` into the part of a slot that each component lost to rounding.
+#[cold]
+pub(super) fn keep_leftovers(products: &mut [f64], bounds: &[i16]) {
+    let (scale, mut before) = (SLOTS / products.iter().sum::<f64>(), 0);
+    for (product, &bound) in products.iter_mut().zip(bounds) {
+        *product = *product * scale - if planted!(RoundingIgnored) { 0.0 } else { f64::from(bound - before) };
+        before = bound;
+    }
+}
