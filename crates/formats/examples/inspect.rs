@@ -3,7 +3,7 @@
 use clap::{Parser, ValueEnum};
 use mbn_formats::{ReadOptions, read_catalogue, read_counts};
 use std::error::Error;
-use std::io::stdout;
+use std::io::{Write, stdout};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -42,9 +42,9 @@ fn main() -> ExitCode {
 fn run(Command::Inspect { file, content, tsv, options }: Command) -> Result<(), Box<dyn Error>> {
     match (content, tsv) {
         (Content::Counts, true) => read_counts(&file, &options)?.0.write_tsv(stdout())?,
-        (Content::Counts, false) => println!("{}", read_counts(&file, &options)?.1),
+        (Content::Counts, false) => writeln!(stdout(), "{}", read_counts(&file, &options)?.1)?,
         (Content::Signatures, true) => read_catalogue(&file, &options)?.0.write_tsv(stdout())?,
-        (Content::Signatures, false) => println!("{}", read_catalogue(&file, &options)?.1),
+        (Content::Signatures, false) => writeln!(stdout(), "{}", read_catalogue(&file, &options)?.1)?,
     }
     Ok(())
 }

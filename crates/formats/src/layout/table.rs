@@ -29,11 +29,10 @@ impl<'a> Table<'a> {
         }
         let is_commented =
             |row: &Row| row.starts_with_hash || (origin == Origin::Sheet && row.cell(0).starts_with('#'));
-        let reach = usual_reach(grid.rows().filter(|row| !is_commented(row)))
-            .or_else(|| usual_reach(grid.rows()))
+        let reach = usual_reach(grid.rows().filter(|row| !is_commented(row) || could_be_name(*row)))
             .ok_or_else(|| Fault::new("no row holds a count: the table has only a header, or only text"))?;
         let (comments, mut rows): (Vec<_>, Vec<_>) =
-            grid.rows().partition(|row| is_commented(row) && !is_named_with_hash(*row, reach));
+            grid.rows().partition(|row| is_commented(row) && !(could_be_name(*row) && has_numbers_up_to(*row, reach)));
 
         let (header, start) = header::find(&rows, &comments, reach, origin, options, findings)?;
         let body = rows.split_off(start);
@@ -153,7 +152,7 @@ fn has_numbers_up_to(row: Row, reach: usize) -> bool {
 }
 
 /// `#12` followed by a full row of counts is a sample: dropping it would shorten the cohort.
-fn is_named_with_hash(row: Row, reach: usize) -> bool {
+fn could_be_name(row: Row) -> bool {
     let name = row.cell(0).trim_start_matches('#');
-    has_numbers_up_to(row, reach) && !name.is_empty() && !name.starts_with(' ')
+    !name.is_empty() && !name.starts_with(' ')
 }
