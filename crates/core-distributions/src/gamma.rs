@@ -28,7 +28,8 @@ pub(crate) fn accepts(centre: f64, step: f64, height: f64) -> bool {
     let square = step * step;
     // The first test bounds the second from below, by the remainder of the logarithm's series.
     0.75 * centre * square * square < (1.0 - height) * (1.0 + step.min(0.0))
-        || step > -1.0 && libm::log(height) < 3.0 * centre * (libm::log(1.0 + step) - step + square / 2.0 - square * step / 3.0)
+        || step > -1.0
+            && libm::log(height) < 3.0 * centre * (libm::log(1.0 + step) - step + square / 2.0 - square * step / 3.0)
 }
 
 /// The logarithm of a Gamma(`shape`, 1) variate. Shapes below 1e-305 count as that.

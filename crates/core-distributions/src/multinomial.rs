@@ -39,12 +39,12 @@ pub fn multinomial(stream: &mut Stream, trials: u32, weights: &[f64], counts: &m
 pub fn polya_urn(stream: &mut Stream, total: u32, urn: &mut [u32]) {
     let shapes: Vec<f64> = urn.iter().map(|&balls| f64::from(balls)).collect();
     let start = shapes.iter().sum::<f64>() as u32;
-    if start == 0 {
+    if start == 0 || start >= total {
         return;
     }
     let (mut shares, mut added) = (vec![0.0; urn.len()], vec![0; urn.len()]);
     dirichlet(stream, &shapes, &mut shares);
-    multinomial(stream, total.saturating_sub(start), &shares, &mut added);
+    multinomial(stream, total - start, &shares, &mut added);
     for (balls, added) in urn.iter_mut().zip(added) {
         *balls += added;
     }

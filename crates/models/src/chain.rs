@@ -110,12 +110,17 @@ impl Chain {
             return Err(ModelError::StateShape);
         }
         if sampler == Sampler::Fast {
-            effort.fit_to(&counts, state.layers[0].components());
+            effort.fit_to(&counts, &state.layers[0]);
         }
         let most = |size: fn(&LayerState) -> usize| state.layers.iter().map(size).max().unwrap_or(0);
         let components = most(LayerState::components).next_multiple_of(BLOCK);
         let size = most(|layer| layer.weights.width()).next_multiple_of(BLOCK).max(components);
-        let learned_weights = most(|layer| if layer.learned { layer.weights.width() * layer.components().next_multiple_of(BLOCK) } else { 0 });
+        let learned_weights =
+            most(
+                |layer| {
+                    if layer.learned { layer.weights.width() * layer.components().next_multiple_of(BLOCK) } else { 0 }
+                },
+            );
         let line_components = if effort.is_spent() { state.layers[0].components() } else { 0 };
         let workers = Workers::new(samples, || Scratch {
             allocator: Allocator::new(components, size),

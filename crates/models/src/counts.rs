@@ -4,11 +4,12 @@ use std::ops::Range;
 
 use mbn_core_distributions::{Key, without_replacement};
 use ndarray::ArrayView2;
+use serde::{Deserialize, Serialize};
 
 use crate::ModelError;
 
 /// A table of counts that stores the non-zero cells of each sample.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Counts {
     width: usize,
     starts: Vec<usize>,

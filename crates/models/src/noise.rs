@@ -84,7 +84,7 @@ impl Chain {
             let concentration =
                 if planted!(NoiseTablesUnscaled) { 1.0 } else { state.noise_concentration(noise, sample) };
             table_counts(stream, data.row(sample).1, concentration, &row.activations, &mut row.tables);
-});
+        });
         self.state.noise = Some(noise);
     }
 }

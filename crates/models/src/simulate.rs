@@ -1,6 +1,8 @@
 //! Counts from a model, by either of its two representations.
 
-use mbn_core_distributions::{Stream, dirichlet, gamma, multinomial, poisson, polya_urn, sum_logarithmic, table_count};
+use mbn_core_distributions::{
+    Stream, dirichlet, gamma, ln_beta_variate, multinomial, poisson, polya_urn, sum_logarithmic,
+};
 
 use crate::{Counts, Model, ModelError, State};
 
@@ -49,14 +51,15 @@ pub fn simulate_through_counts(
             .into_iter()
             .chain(state.layers.iter().map(|layer| layer.rates.get(sample).copied().unwrap_or(layer.concentration)));
         let mut sizes = vec![if model.is_poisson() { 1.0 } else { f64::from(total(sample)) }];
-        let mut ln_odds = Vec::new();
+        let (mut ln_odds, mut openings) = (Vec::new(), Vec::new());
         for (level, parameter) in restaurants.enumerate() {
             let below = sizes[level];
             if model.is_poisson() {
                 ln_odds.push(libm::log1p(below / parameter));
                 sizes.push(ln_odds[level] * if level == 0 && model.noise { parameter } else { 1.0 });
             } else {
-                sizes.push(table_count(stream, below as u64, parameter) as f64);
+                openings.push(table_openings(stream, below as u32, parameter));
+                sizes.push(openings[level].len() as f64);
             }
         }
         let (size, mut tables) = (sizes[sizes.len() - 1], vec![0; state.top.len()]);
@@ -71,7 +74,7 @@ pub fn simulate_through_counts(
             if model.is_poisson() {
                 tables.iter_mut().for_each(|count| *count = sum_logarithmic(stream, *count, ln_odds[level]));
             } else {
-                polya_urn(stream, sizes[level] as u32, &mut tables);
+                tables = fill_tables(stream, &tables, &openings[level], sizes[level] as u32);
             }
             if let Some(layer) = level.checked_sub(usize::from(model.noise)) {
                 tables = spread(stream, &state.layers[layer].weights, &tables);
@@ -90,4 +93,35 @@ fn spread(stream: &mut Stream, weights: &crate::Matrix, counts: &[u32]) -> Vec<u
         sums.iter_mut().zip(&part).for_each(|(sum, &part)| *sum = sum.saturating_add(part));
     }
     sums
+}
+
+/// The customers (from 0) who open a table. After i of them, each next one sits at an old table
+/// with a Beta(i, concentration) probability, so the wait for a new table is geometric given that.
+fn table_openings(stream: &mut Stream, customers: u32, concentration: f64) -> Vec<u32> {
+    let (mut openings, mut next) = (Vec::new(), 0);
+    while next < customers {
+        openings.push(next);
+        let ln_joins = ln_beta_variate(stream, f64::from(next) + 1.0, concentration).0;
+        next = (next + 1).saturating_add((stream.exponential() / ln_joins.abs()) as u32);
+    }
+    openings
+}
+
+/// The customers of each component, given its `tables`: a Pólya urn that each table joins as it opens.
+///
+/// The paper's Theorem 1 starts the urn with all tables in it, which makes their sizes too even.
+fn fill_tables(stream: &mut Stream, tables: &[u32], openings: &[u32], customers: u32) -> Vec<u32> {
+    let mut served: Vec<usize> = tables
+        .iter()
+        .enumerate()
+        .flat_map(|(component, &count)| std::iter::repeat_n(component, count as usize))
+        .collect();
+    stream.shuffle(&mut served);
+    let mut urn = vec![0; tables.len()];
+    for (component, &opening) in served.into_iter().zip(openings) {
+        polya_urn(stream, if planted!(UrnAsPrinted) { 0 } else { opening }, &mut urn);
+        urn[component] += 1;
+    }
+    polya_urn(stream, customers, &mut urn);
+    urn
 }

@@ -190,6 +190,13 @@ impl State {
         (layer.hidden, layer.totals, layer.rates) = (hidden, totals, rates);
     }
 
+    /// r, which sums to 1 in the MBN only.
+    pub fn r(&self) -> Vec<f64> {
+        let top = &self.layers[self.layers.len() - 1];
+        let total = if top.rates.is_empty() { 1.0 } else { top.concentration };
+        self.top.iter().map(|share| share * total).collect()
+    }
+
     /// The concentration of a sample's θ in `layer` (from 0) around the activation above it.
     pub fn concentration(&self, layer: usize, sample: usize) -> f64 {
         let own = self.layers.get(layer + 1).and_then(|upper| upper.totals.get(sample));

@@ -112,8 +112,12 @@ pub fn load<S: Simd, T: Copy + Into<f64>>(simd: S, values: &[T], start: usize, p
             lanes[lane] = whole[lane].into();
         }
     } else {
-        for (lane, slot) in lanes.iter_mut().enumerate() { if let Some(&value) = values.get(start + lane) { *slot = value.into(); } }
-}
+        for (lane, slot) in lanes.iter_mut().enumerate() {
+            if let Some(&value) = values.get(start + lane) {
+                *slot = value.into();
+            }
+        }
+    }
     f64x8::load_array(simd, lanes)
 }
 

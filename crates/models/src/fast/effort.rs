@@ -4,19 +4,19 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::workers::Workers;
-use crate::{Counts, Matrix};
+use crate::{Counts, LayerState, Matrix};
 
 /// Above this many components the moves cost more than they gain.
 const MOST_COMPONENTS: usize = 256;
 
-/// Gibbs mixes well by itself below this many counts for each feature.
+/// Below this many counts for each feature, learned weights mix more slowly than θ does anyway.
 const COUNTS_PER_FEATURE: usize = 4;
 
 /// Fewer sweeps say too little about mixing.
 const FEWEST_SWEEPS: u32 = 10;
 
 /// The autocorrelation time, in sweeps, that tuning aims for.
-const TARGET_TIME: f32 = 3.0;
+const TARGET_TIME: f32 = 2.2;
 
 const MOST_MOVES: f32 = 6.0;
 
@@ -36,13 +36,25 @@ pub(crate) struct Exposure {
     mean: f32,
     squared_deviations: f32,
     squared_steps: f32,
+    /// Jumps tried while it was off, and the sum of their chances.
+    tries: f32,
+    chances: f32,
+}
+
+impl Exposure {
+    #[inline]
+    pub fn note_try(&mut self, ln_chance: f64) {
+        self.tries += 1.0;
+        self.chances += libm::expf(ln_chance.clamp(-20.0, 0.0) as f32);
+    }
 }
 
 impl Effort {
     /// Starts afresh, unless it was made for this shape.
-    pub(crate) fn fit_to(&mut self, counts: &Counts, components: usize) {
+    pub(crate) fn fit_to(&mut self, counts: &Counts, layer: &LayerState) {
+        let components = layer.components();
         let entries = |sample: usize| {
-            let large = counts.totals()[sample] as usize >= COUNTS_PER_FEATURE * counts.features();
+            let large = !layer.learned || counts.totals()[sample] as usize >= COUNTS_PER_FEATURE * counts.features();
             // A move costs as much as a dense row, so sparse samples are left to Gibbs.
             let dense = 8 * counts.span(sample).len() >= counts.features();
             if large && dense && (2..=MOST_COMPONENTS).contains(&components) { components } else { 0 }
@@ -61,8 +73,8 @@ impl Effort {
         !self.samples.is_empty()
     }
 
-    pub(crate) fn of(&self, sample: usize) -> &[Exposure] {
-        &self.samples[sample]
+    pub(crate) fn par_samples(&mut self) -> rayon::slice::IterMut<'_, Vec<Exposure>> {
+        self.samples.par_iter_mut()
     }
 
     pub(crate) fn observe(&mut self, workers: &Workers, hidden: &Matrix) {
@@ -87,9 +99,10 @@ impl Effort {
         let sweeps = std::mem::take(&mut self.sweeps) as f32;
         for (exposures, &total) in self.samples.iter_mut().zip(counts.totals()) {
             let total = total as f32;
-            // A component that was never on in warm-up may be later, the more so in a large sample.
-            let fewest = (total.sqrt() / 1000.0).clamp(0.03, 0.5);
             for exposure in exposures {
+                // Switching on and off is what moves r and c, however small the share.
+                let chance = (exposure.chances + 0.01) / (exposure.tries + 1.0);
+                let fewest = (4.0 * chance.sqrt()).clamp(0.05, 1.5);
                 // The autocorrelation time of a first-order process with these steps and spread.
                 let time = (4.0 * exposure.squared_deviations / exposure.squared_steps.max(1e-30) - 1.0).max(0.5);
                 // Gibbs steps are as wide as the error of the allocated counts.
@@ -99,7 +112,12 @@ impl Effort {
                 let interest = ((exposure.mean + spread) / 0.015).min(1.0);
                 let most = (MOST_MOVES * interest * interest).min(gibbs_time / 8.0).max(fewest);
                 let moves = (exposure.moves * (time / TARGET_TIME).min(4.0)).clamp(fewest, most);
-                *exposure = Exposure { moves, ..Exposure::default() };
+                *exposure = Exposure {
+                    moves,
+                    tries: exposure.tries / 2.0,
+                    chances: exposure.chances / 2.0,
+                    ..Exposure::default()
+                };
             }
         }
     }

@@ -8,6 +8,7 @@ use libm::{exp, expm1, log, log1p};
 use mbn_core_distributions::Stream;
 use mbn_core_distributions::vector::math::{LANES, ln};
 
+use super::effort::Exposure;
 use crate::kernels::{narrow_vector, vector};
 
 /// A weight below this has underflowed: all that is known is that it lies below.
@@ -36,10 +37,17 @@ pub(super) struct Line<'a> {
 }
 
 impl Line<'_> {
-    /// The next weight, by a jump or a slice step.
+    /// The next weight, by a jump or a slice step. Tries to switch on are noted in `exposure`.
     #[inline(always)]
-    pub fn step<S: Simd>(&self, simd: S, stream: &mut Stream) -> f64 {
-        if self.shape < 0.3 && stream.uniform() < 0.5 { self.jump(simd, stream) } else { self.slice(simd, stream) }
+    pub fn step<S: Simd>(&self, simd: S, stream: &mut Stream, exposure: &mut Exposure) -> f64 {
+        // The smaller the shape, the more seldom a slice step leaves the spike.
+        let jumps = stream.uniform() < 0.85 - 2.0 * self.shape;
+        let (pivot, end) = (SLAB.0 * self.deviation, (SLAB.1 * self.deviation).min(self.ends.1));
+        if jumps && pivot < end && self.weight < end {
+            self.jump(simd, stream, (pivot, end), exposure)
+        } else {
+            self.slice(simd, stream)
+        }
     }
 
     /// Slice sampling in w^min(α, 1), in which the prior's spike at zero is flat.
@@ -60,7 +68,7 @@ impl Line<'_> {
             } else {
                 (point, (self.shape - 1.0) * log(point / self.weight))
             };
-            if self.exceeds(simd, weight, height - if planted!(LinePriorIgnored) { 0.0 } else { ln_prior }) {
+            if self.margin(simd, weight, height - if planted!(LinePriorIgnored) { 0.0 } else { ln_prior }) > 0.0 {
                 return weight;
             }
             let current = *current.get_or_insert_with(|| {
@@ -77,11 +85,7 @@ impl Line<'_> {
 
     /// A Metropolis step between the prior's spike and a log-uniform slab.
     #[inline(always)]
-    fn jump<S: Simd>(&self, simd: S, stream: &mut Stream) -> f64 {
-        let (pivot, end) = (SLAB.0 * self.deviation, (SLAB.1 * self.deviation).min(self.ends.1));
-        if end <= pivot || self.weight >= end {
-            return self.slice(simd, stream);
-        }
+    fn jump<S: Simd>(&self, simd: S, stream: &mut Stream, (pivot, end): (f64, f64), exposure: &mut Exposure) -> f64 {
         let (span, is_on) = (log(end / pivot), self.weight >= pivot);
         let ln_proposed =
             if is_on { (-stream.exponential() / self.shape).max(-300.0) } else { span * stream.uniform() };
@@ -89,39 +93,45 @@ impl Line<'_> {
         // The prior over the proposal, in the slab against in the spike.
         let ln_odds = self.shape * ln_on + if planted!(JumpProposalIgnored) { 0.0 } else { log(self.shape * span) };
         let (proposed, height) = (pivot * exp(ln_proposed), -stream.exponential());
-        let accepted = proposed >= self.ends.0
-            && self.exceeds(simd, proposed, if is_on { height + ln_odds } else { height - ln_odds });
-        if accepted { proposed } else { self.weight }
+        if proposed < self.ends.0 {
+            return self.weight;
+        }
+        let margin = self.margin(simd, proposed, if is_on { height + ln_odds } else { height - ln_odds });
+        if !is_on {
+            exposure.note_try(margin + height);
+        }
+        if margin > 0.0 { proposed } else { self.weight }
     }
 
-    /// Whether ln g at `weight`, less ln g now, is above `height`.
+    /// How far ln g at `weight`, less ln g now, is above `height`. The sign is always right.
     ///
     /// Single precision answers when it is further from `height` than its error can be.
     #[inline(always)]
-    fn exceeds<S: Simd>(&self, simd: S, weight: f64, height: f64) -> bool {
+    fn margin<S: Simd>(&self, simd: S, weight: f64, height: f64) -> f64 {
         let step = weight - self.weight;
         let needed = height + step * self.drift;
         let (powers, slopes, mass) = self.narrow;
         let narrow_step = if step.abs() < 1e-20 { 0.0 } else { step as f32 };
-        let (mut sum, mut size, mut lowest) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, 0.0), f32x16::splat(simd, 1.0));
+        let (mut sum, mut size, mut lowest) =
+            (f32x16::splat(simd, 0.0), f32x16::splat(simd, 0.0), f32x16::splat(simd, 1.0));
         for part in 0..powers.len() / 16 {
-let factor = narrow_vector(simd, slopes, part) * narrow_step + 1.0;
-let term = narrow_vector(simd, powers, part) * narrow_ln(simd, factor);
-(sum, size, lowest) = (sum + term, size + term.abs(), lowest.min(factor));
+            let factor = narrow_vector(simd, slopes, part) * narrow_step + 1.0;
+            let term = narrow_vector(simd, powers, part) * narrow_ln(simd, factor);
+            (sum, size, lowest) = (sum + term, size + term.abs(), lowest.min(factor));
         }
         let (sum, size, lowest) =
             (f64::from(sum.reduce_sum()), f64::from(size.reduce_sum()), f64::from(lowest.reduce_min()));
         // Four roundings of 6e-8 in each factor, magnified near zero; the rest scales with the terms.
         let error = 6e-8 * (mass * (2.0 + 4.0 / lowest) + size * (12.0 + (powers.len() / 16) as f64));
         if lowest > 1e-4 && (sum - needed).abs() > error {
-            return sum > needed;
+            return sum - needed;
         }
         let mut sum = f64x8::splat(simd, 0.0);
         for part in 0..self.powers.len() / LANES {
-let factor = (vector(simd, self.slopes, part) * step + 1.0).max(1e-300);
-sum += vector(simd, self.powers, part) * ln(simd, factor);
-}
-        sum.reduce_sum() > needed
+            let factor = (vector(simd, self.slopes, part) * step + 1.0).max(1e-300);
+            sum += vector(simd, self.powers, part) * ln(simd, factor);
+        }
+        sum.reduce_sum() - needed
     }
 }
 

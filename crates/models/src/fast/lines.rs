@@ -8,6 +8,8 @@ use fearless_simd::{dispatch, f32x16, f64x8, prelude::*};
 use mbn_core_distributions::vector::{level, math::LANES};
 use mbn_core_distributions::{SMALLEST_SHARE, Stream, gamma};
 
+use rayon::prelude::*;
+
 use super::effort::Exposure;
 use super::line::Line;
 use super::ridge::Ridge;
@@ -24,8 +26,8 @@ impl Chain {
         let inputs = Inputs { data: &self.data, noise_rows: &self.noise_rows, below: None };
         let (own, above) = self.state.layers.split_at_mut(1);
         let priors = Priors::new(own[0].concentration, above, &self.state.top, &work.activations);
-        self.workers.each(own[0].hidden.par_rows_mut(), |scratch, sample, shares| {
-            let effort = self.effort.of(sample);
+        let samples = own[0].hidden.par_rows_mut().zip(self.effort.par_samples());
+        self.workers.each(samples, |scratch, sample, (shares, effort)| {
             if !effort.is_empty() {
                 let (lines, stream) = (&mut scratch.lines, &mut key.child(sample as u64).stream());
                 lines.load(stream, shares, priors.at(sample), inputs.at(sample));
@@ -113,7 +115,7 @@ impl Lines {
     }
 
     #[inline(always)]
-    fn run<S: Simd>(&mut self, simd: S, stream: &mut Stream, table: &Matrix, effort: &[Exposure]) {
+    fn run<S: Simd>(&mut self, simd: S, stream: &mut Stream, table: &Matrix, effort: &mut [Exposure]) {
         self.ridge.reset(table, &self.powers[..self.features], self.total);
         self.order.iter_mut().enumerate().for_each(|(component, slot)| *slot = component);
         combine_rows(simd, table, &self.order[..self.weights.len()], &self.weights, &mut self.factors);
@@ -138,13 +140,21 @@ impl Lines {
             }
             stream.shuffle(&mut self.order[..chosen]);
             for turn in 0..chosen {
-                self.move_one(simd, stream, table, self.order[turn]);
+                let component = self.order[turn];
+                self.move_one(simd, stream, table, component, &mut effort[component]);
             }
         }
     }
 
     #[inline(always)]
-    fn move_one<S: Simd>(&mut self, simd: S, stream: &mut Stream, table: &Matrix, component: usize) {
+    fn move_one<S: Simd>(
+        &mut self,
+        simd: S,
+        stream: &mut Stream,
+        table: &Matrix,
+        component: usize,
+        exposure: &mut Exposure,
+    ) {
         let (slot, weight, features) = (self.slots[component], self.weights[component], self.features);
         let curvature = match slot {
             Some(slot) => self.ridge.aim_member(slot),
@@ -153,9 +163,10 @@ impl Lines {
         let used = features + self.ridge.padded();
         combine_rows(simd, table, &self.ridge.members, &self.ridge.give, &mut self.falls);
         for part in 0..features / LANES {
-(vector(simd, &self.falls, part) - vector(simd, table.row(component), part)).store_slice(&mut self.falls[part * LANES..][..LANES]);
-}
-self.falls[features..used].copy_from_slice(&self.ridge.give[..used - features]);
+            (vector(simd, &self.falls, part) - vector(simd, table.row(component), part))
+                .store_slice(&mut self.falls[part * LANES..][..LANES]);
+        }
+        self.falls[features..used].copy_from_slice(&self.ridge.give[..used - features]);
 
         // Every member must stay above the threshold, so that the line is the same from all its points.
         let floor = if planted!(MembersMayFall) { 0.0 } else { self.threshold };
@@ -171,14 +182,18 @@ self.falls[features..used].copy_from_slice(&self.ridge.give[..used - features]);
             (weight + 1.0 / (steepest_fall.reduce_max() + 1e-300)).min(self.ceiling),
         );
         let mut steepest = f32x16::splat(simd, 0.0);
-for pair in 0..used / (2 * LANES) {
-    let (low, high) = (self.set_slopes(simd, 2 * pair), self.set_slopes(simd, 2 * pair + 1));
-    let slopes: f32x16<S> = low.narrow(high);
-    steepest = steepest.max(slopes.abs());
-    // Subnormal products would be very slow.
-    slopes.abs().simd_lt(1e-18).select(f32x16::splat(simd, 0.0), slopes).store_slice(&mut self.narrow_slopes[pair * 2 * LANES..][..2 * LANES]);
-}
-// An infinite error bound leaves every decision to double precision.
+        for pair in 0..used / (2 * LANES) {
+            let (low, high) = (self.set_slopes(simd, 2 * pair), self.set_slopes(simd, 2 * pair + 1));
+            let slopes: f32x16<S> = low.narrow(high);
+            steepest = steepest.max(slopes.abs());
+            // Subnormal products would be very slow.
+            slopes
+                .abs()
+                .simd_lt(1e-18)
+                .select(f32x16::splat(simd, 0.0), slopes)
+                .store_slice(&mut self.narrow_slopes[pair * 2 * LANES..][..2 * LANES]);
+        }
+        // An infinite error bound leaves every decision to double precision.
         let mass = if steepest.reduce_max() > 1e10 { f64::INFINITY } else { self.total + mass.reduce_sum() };
         let line = Line {
             weight,
@@ -193,15 +208,15 @@ for pair in 0..used / (2 * LANES) {
         if !(weight < self.ceiling && curvature > 0.0) {
             return;
         }
-        let next = line.step(simd, stream);
+        let next = line.step(simd, stream, exposure);
         if next == weight {
             return;
         }
         for part in 0..used / LANES {
-let factors = vector(simd, &self.factors, part) - vector(simd, &self.falls, part) * (next - weight);
-factors.store_slice(&mut self.factors[part * LANES..][..LANES]);
-}
-if let Some(slot) = slot {
+            let factors = vector(simd, &self.factors, part) - vector(simd, &self.falls, part) * (next - weight);
+            factors.store_slice(&mut self.factors[part * LANES..][..LANES]);
+        }
+        if let Some(slot) = slot {
             self.factors[features + slot] = next;
         }
         for (&member, &factor) in self.ridge.members.iter().zip(&self.factors[features..]) {
@@ -216,14 +231,15 @@ if let Some(slot) = slot {
     }
 
     #[inline(always)]
-fn set_slopes<S: Simd>(&mut self, simd: S, part: usize) -> f64x8<S> {
-    let ratio = -vector(simd, &self.falls, part) / vector(simd, &self.factors, part).max(1e-200);
-    let slopes = vector(simd, &self.powers, part).simd_eq(0.0).select(f64x8::splat(simd, 0.0), ratio);
-    slopes.store_slice(&mut self.slopes[part * LANES..][..LANES]);
-    slopes
-}
+    fn set_slopes<S: Simd>(&mut self, simd: S, part: usize) -> f64x8<S> {
+        let ratio = -vector(simd, &self.falls, part) / vector(simd, &self.factors, part).max(1e-200);
+        let slopes = vector(simd, &self.powers, part).simd_eq(0.0).select(f64x8::splat(simd, 0.0), ratio);
+        slopes.store_slice(&mut self.slopes[part * LANES..][..LANES]);
+        slopes
+    }
 
-#[inline(always)] fn admit<S: Simd>(&mut self, simd: S, component: usize, curvature: f64) {
+    #[inline(always)]
+    fn admit<S: Simd>(&mut self, simd: S, component: usize, curvature: f64) {
         let slot = self.ridge.members.len();
         self.ridge.admit(simd, component, curvature);
         self.slots[component] = Some(slot);

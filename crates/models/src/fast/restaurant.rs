@@ -94,8 +94,14 @@ impl Chain {
         features.clear();
         by_component.resize_with(by_component.len().max(own.components()), Vec::new);
         for sample in 0..self.data.samples() {
-            scratch.allocator.allocate(stream, &work.weights, own.hidden.row(sample), inputs.at(sample), Record::Features(by_component));
-let (concentration, activation) = priors.at(sample);
+            scratch.allocator.allocate(
+                stream,
+                &work.weights,
+                own.hidden.row(sample),
+                inputs.at(sample),
+                Record::Features(by_component),
+            );
+            let (concentration, activation) = priors.at(sample);
             for (component, customers) in
                 by_component.iter_mut().enumerate().filter(|(_, customers)| !customers.is_empty())
             {

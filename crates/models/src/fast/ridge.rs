@@ -46,7 +46,7 @@ impl Ridge {
                 *scaled = (weight + 1e-9) as f32 * scale;
             }
         }
-        self.penalty = 0.003 / total;
+        self.penalty = 0.02 / total;
         for slot in 0..self.members.len() {
             self.inverse.row_mut(slot).fill(0.0);
         }
@@ -64,11 +64,12 @@ impl Ridge {
     fn gram<S: Simd>(&self, simd: S, a: usize, b: usize) -> f64 {
         let mut sum = f32x16::splat(simd, 0.0);
         let (a, b) = (self.scaled.row(a), self.scaled.row(b));
-for pair in 0..a.len() / 32 {
-let (a, b) = (&a[32 * pair..][..32], &b[32 * pair..][..32]);
-sum += narrow_vector(simd, a, 0) * narrow_vector(simd, b, 0) + narrow_vector(simd, a, 1) * narrow_vector(simd, b, 1);
-}
-sum.reduce_sum().into()
+        for pair in 0..a.len() / 32 {
+            let (a, b) = (&a[32 * pair..][..32], &b[32 * pair..][..32]);
+            sum += narrow_vector(simd, a, 0) * narrow_vector(simd, b, 0)
+                + narrow_vector(simd, a, 1) * narrow_vector(simd, b, 1);
+        }
+        sum.reduce_sum().into()
     }
 
     /// Sets `give` for a component that is no member. Returns the curvature along its line.
@@ -135,6 +136,10 @@ sum.reduce_sum().into()
         let give = &self.give[..self.members.len().next_multiple_of(LANES)];
         for (slot, factor) in give[..self.members.len()].iter().enumerate() {
             let row = self.inverse.row_mut(slot);
-for part in 0..give.len() / LANES {
-(vector(simd, row, part) + vector(simd, give, part) * (factor * scale)).store_slice(&mut row[part * LANES..][..LANES]);
-}}}}
+            for part in 0..give.len() / LANES {
+                (vector(simd, row, part) + vector(simd, give, part) * (factor * scale))
+                    .store_slice(&mut row[part * LANES..][..LANES]);
+            }
+        }
+    }
+}

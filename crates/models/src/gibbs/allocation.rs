@@ -15,7 +15,13 @@ impl Chain {
         self.workers.each(work.counts.par_rows_mut(), |scratch, sample, counts| {
             let stream = &mut key.child(sample as u64).stream();
             let record = if learned { Record::Sums(&mut scratch.feature_counts) } else { Record::Nothing };
-            counts.copy_from_slice(scratch.allocator.allocate(stream, &work.weights, state.hidden.row(sample), inputs.at(sample), record));
+            counts.copy_from_slice(scratch.allocator.allocate(
+                stream,
+                &work.weights,
+                state.hidden.row(sample),
+                inputs.at(sample),
+                record,
+            ));
         });
         if learned {
             work.feature_counts.values_mut().fill(0);

@@ -17,7 +17,7 @@ impl Chain {
             let stream = &mut key.child(sample as u64).stream();
             let ((concentration, activation), counts) = (priors.at(sample), work.counts.row(sample));
             table_counts(stream, counts, concentration, activation, tables);
-let (less_shape, rate) = match rates.get(sample) {
+            let (less_shape, rate) = match rates.get(sample) {
                 Some(rate) if planted!(GainNotPassedUp) => (0.0, work.gains[sample] / rate),
                 Some(rate) => (0.0, libm::log1p(work.gains[sample] / rate)),
                 None => restaurant_auxiliaries(stream, concentration, total(counts).into()),

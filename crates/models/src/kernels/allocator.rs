@@ -108,7 +108,14 @@ impl Allocator {
     }
 
     /// Allocates a sample's `cells`, and returns its counts by component.
-    pub fn allocate(&mut self, stream: &mut Stream, tables: &WeightTables, shares: &[f64], cells: (&[u32], &[u32]), record: Record<'_>) -> &[u32] {
+    pub fn allocate(
+        &mut self,
+        stream: &mut Stream,
+        tables: &WeightTables,
+        shares: &[f64],
+        cells: (&[u32], &[u32]),
+        record: Record<'_>,
+    ) -> &[u32] {
         let (width, space) = (tables.by_feature.width(), &mut self.space);
         space.shares[..shares.len()].copy_from_slice(shares);
         space.shares[shares.len()..width].fill(0.0);
@@ -118,7 +125,9 @@ impl Allocator {
         match width / BLOCK {
             1 => dispatch!(level(), simd => space.allocate::<_, 1>(simd, BLOCK, stream, tables, cells, sink)),
             3 => dispatch!(level(), simd => space.allocate::<_, 3>(simd, 3 * BLOCK, stream, tables, cells, sink)),
-            blocks if blocks % 2 == 0 => dispatch!(level(), simd => space.allocate::<_, 2>(simd, width, stream, tables, cells, sink)),
+            blocks if blocks % 2 == 0 => {
+                dispatch!(level(), simd => space.allocate::<_, 2>(simd, width, stream, tables, cells, sink))
+            }
             _ => dispatch!(level(), simd => space.allocate::<_, 1>(simd, width, stream, tables, cells, sink)),
         }
         &self.counts[..shares.len()]
@@ -127,7 +136,15 @@ impl Allocator {
 
 impl Space {
     #[inline(always)]
-    fn allocate<S: Simd, const BLOCKS: usize>(&mut self, simd: S, width: usize, stream: &mut Stream, tables: &WeightTables, cells: (&[u32], &[u32]), sink: &mut Sink<'_>) {
+    fn allocate<S: Simd, const BLOCKS: usize>(
+        &mut self,
+        simd: S,
+        width: usize,
+        stream: &mut Stream,
+        tables: &WeightTables,
+        cells: (&[u32], &[u32]),
+        sink: &mut Sink<'_>,
+    ) {
         for (narrowed, &share) in self.narrow_shares[..width].iter_mut().zip(&self.shares[..width]) {
             *narrowed = narrow(share);
         }
@@ -142,10 +159,12 @@ impl Space {
         // In a wide table, one or two counts are cheaper to find than a row of tallies is to add.
         let few = if width > 3 * BLOCK { 3 } else { 0 };
         for batch in self.small_cells[..small].chunks(BATCH) {
-            for (at, &(feature, _)) in batch.iter().enumerate() { let bounds = &mut self.bounds[at * width..][..width];
+            for (at, &(feature, _)) in batch.iter().enumerate() {
+                let bounds = &mut self.bounds[at * width..][..width];
                 build_table(simd, tables.by_feature_narrow.row(feature as usize), &self.narrow_shares, bounds);
             }
-            for (at, &(feature, count)) in batch.iter().enumerate() { let bounds = &self.bounds[at * width..][..width];
+            for (at, &(feature, count)) in batch.iter().enumerate() {
+                let bounds = &self.bounds[at * width..][..width];
                 let (feature, mut left_over) = (feature as usize, 0);
                 if count <= few {
                     for _ in 0..count {
@@ -167,13 +186,22 @@ impl Space {
     }
 
     #[inline(always)]
-    fn allocate_large<S: Simd, const BLOCKS: usize>(&mut self, simd: S, width: usize, stream: &mut Stream, tables: &WeightTables, (feature, mut count): (usize, u32), sink: &mut Sink<'_>) {
+    fn allocate_large<S: Simd, const BLOCKS: usize>(
+        &mut self,
+        simd: S,
+        width: usize,
+        stream: &mut Stream,
+        tables: &WeightTables,
+        (feature, mut count): (usize, u32),
+        sink: &mut Sink<'_>,
+    ) {
         let products = &mut self.products[..width];
         multiply(simd, tables.by_feature.row(feature), &self.shares, products);
         let mut total = sum(simd, products);
         while count > LARGE_CELL {
             // Past 16,384 counts the largest component is always worth it, so tallies cannot overflow.
-            let worthwhile = total * if count > 16_384 { 0.5 / width as f64 } else { COUNTS_PER_BINOMIAL / f64::from(count) };
+            let worthwhile =
+                total * if count > 16_384 { 0.5 / width as f64 } else { COUNTS_PER_BINOMIAL / f64::from(count) };
             self.peeled.clear();
             for start in (0..width).step_by(BLOCK) {
                 let mut lanes = 0;
@@ -220,7 +248,13 @@ impl Space {
 }
 
 #[cold]
-fn place_leftovers(stream: &mut Stream, products: &mut [f64], bounds: &[i16], (feature, count): (usize, u32), sink: &mut Sink<'_>) {
+fn place_leftovers(
+    stream: &mut Stream,
+    products: &mut [f64],
+    bounds: &[i16],
+    (feature, count): (usize, u32),
+    sink: &mut Sink<'_>,
+) {
     keep_leftovers(products, bounds);
     (0..count).for_each(|_| sink.add(feature, categorical(stream, products), 1));
 }

@@ -26,15 +26,16 @@ const FOUR_SLOTS: u64 = 0x7fff_7fff_7fff_7fff;
 pub(super) fn build_table<S: Simd>(simd: S, weights: &[f32], shares: &[f32], bounds: &mut [i16]) {
     let (weights, shares) = (&weights[..bounds.len()], &shares[..bounds.len()]);
     let mut total = f32x16::splat(simd, 0.0);
-    for block in 0..bounds.len() / BLOCK { let [low, high] = products(simd, weights, shares, block);
+    for block in 0..bounds.len() / BLOCK {
+        let [low, high] = products(simd, weights, shares, block);
         total += low + high;
     }
     let total = total.reduce_sum();
     let scale = if total > SMALLEST_TOTAL { SHARED_SLOTS / total } else { 0.0 };
     let (zero, mut carried) = (i16x32::splat(simd, 0), 0);
     for block in 0..bounds.len() / BLOCK {
-let ([low, high], bounds) = (products(simd, weights, shares, block), &mut bounds[block * BLOCK..][..BLOCK]);
-let (low, high): (i32x16<S>, i32x16<S>) = ((low * scale).to_int(), (high * scale).to_int());
+        let ([low, high], bounds) = (products(simd, weights, shares, block), &mut bounds[block * BLOCK..][..BLOCK]);
+        let (low, high): (i32x16<S>, i32x16<S>) = ((low * scale).to_int(), (high * scale).to_int());
         let mut slots: i16x32<S> = low.relaxed_narrow(high);
         slots += zero.slide::<31>(slots);
         slots += zero.slide::<30>(slots);
@@ -47,7 +48,8 @@ let (low, high): (i32x16<S>, i32x16<S>) = ((low * scale).to_int(), (high * scale
 }
 
 #[inline(always)]
-fn products<S: Simd>(simd: S, weights: &[f32], shares: &[f32], block: usize) -> [f32x16<S>; 2] { let (weights, shares) = (&weights[block * BLOCK..][..BLOCK], &shares[block * BLOCK..][..BLOCK]);
+fn products<S: Simd>(simd: S, weights: &[f32], shares: &[f32], block: usize) -> [f32x16<S>; 2] {
+    let (weights, shares) = (&weights[block * BLOCK..][..BLOCK], &shares[block * BLOCK..][..BLOCK]);
     [
         f32x16::from_slice(simd, &weights[..16]) * f32x16::from_slice(simd, &shares[..16]),
         f32x16::from_slice(simd, &weights[16..]) * f32x16::from_slice(simd, &shares[16..]),
@@ -67,11 +69,17 @@ pub(super) fn place_one<S: Simd>(simd: S, stream: &mut Stream, bounds: &[i16]) -
 /// Fills `placed` with each component's part of `count` (below 32,768) random slots, and returns
 /// how many were left over. The tallies of `BLOCKS` blocks stay in registers.
 #[inline(always)]
-pub(super) fn place_many<S: Simd, const BLOCKS: usize>(simd: S, stream: &mut Stream, bounds: &[i16], count: u32, placed: &mut [i16]) -> u32 {
+pub(super) fn place_many<S: Simd, const BLOCKS: usize>(
+    simd: S,
+    stream: &mut Stream,
+    bounds: &[i16],
+    count: u32,
+    placed: &mut [i16],
+) -> u32 {
     let (start, mut before) = (stream.clone(), i16x32::splat(simd, 0));
     for part in 0..bounds.len() / (BLOCKS * BLOCK) {
-let bounds = &bounds[part * BLOCKS * BLOCK..][..BLOCKS * BLOCK];
-// Every part of a wide table sees the same slots.
+        let bounds = &bounds[part * BLOCKS * BLOCK..][..BLOCKS * BLOCK];
+        // Every part of a wide table sees the same slots.
         let mut local = start.clone();
         let mut at_or_below = [i16x32::splat(simd, 0); BLOCKS];
         let mut left = count as i32;

@@ -16,9 +16,9 @@ fn largest_z(components: usize, scale: f64, count: u32, cells: u32) -> f64 {
     let (trials, chance) = (f64::from(count), 1.0 / total);
     for _ in 0..cells {
         let placed = allocator.allocate(stream, &tables, &shares, (&[0], &[count]), Record::Nothing);
-assert_eq!(placed.iter().sum::<u32>(), count);
-sums.iter_mut().zip(placed).for_each(|(sum, &part)| *sum += f64::from(part));
-squares += (f64::from(placed[0]) - trials * chance).powi(2);
+        assert_eq!(placed.iter().sum::<u32>(), count);
+        sums.iter_mut().zip(placed).for_each(|(sum, &part)| *sum += f64::from(part));
+        squares += (f64::from(placed[0]) - trials * chance).powi(2);
     }
     let (cells, variance) = (f64::from(cells), trials * chance * (1.0 - chance));
     let kurtosis = (1.0 - 6.0 * chance * (1.0 - chance)) / variance;

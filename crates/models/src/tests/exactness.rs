@@ -76,7 +76,7 @@ fn fast_sweep() {
         for widths in [&[3][..], &[3, 2], &[3, 3, 2]] {
             check(Case::learned(family, widths), Sampler::Fast, Chain::sweep, &[]);
         }
-        check(Case::fixed(family, &[]).large(3000), Sampler::Fast, Chain::sweep, &[Bug::LinePriorIgnored]);
+        check(Case::fixed(family, &[]).large(3000), Sampler::Fast, Chain::sweep, &[Bug::JumpProposalIgnored]);
         check(Case::fixed(family, &[3]).large(60), Sampler::Fast, Chain::sweep, &[]);
     }
 }

@@ -29,6 +29,7 @@ pub(crate) enum Bug {
     JumpProposalIgnored,
     MembersMayFall,
     VacanciesIgnored,
+    UrnAsPrinted,
 }
 
 thread_local! {

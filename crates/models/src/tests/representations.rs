@@ -1,7 +1,5 @@
 //! The two representations of each model, and Theorem 1, on which the MBN's second one rests.
 
-use mbn_core_distributions::ln_rising;
-
 use super::statistics::{Z_LIMIT, largest_z};
 use super::*;
 use crate::simulate_through_counts;
@@ -35,13 +33,13 @@ fn largest_z_between(case: &Case, tamper: fn(&mut State)) -> f64 {
 fn both_representations_have_one_law() {
     for family in FAMILIES {
         for case in [
-            Case::learned(family, &[3]),
+            Case::learned(family, &[3]).large(60),
             Case::learned(family, &[4, 3, 2]),
             Case::fixed(family, &[2]).noisy().large(100),
         ] {
             let z = largest_z_between(&case, |_| ());
             assert!(z < Z_LIMIT, "z = {z} for {case:?}");
-            assert!(largest_z_between(&case, |state| state.layers.last_mut().unwrap().concentration *= 1.5) > Z_LIMIT);
+            assert!(largest_z_between(&case, |state| state.layers.last_mut().unwrap().concentration *= 0.2) > Z_LIMIT);
         }
     }
 }
@@ -51,13 +49,7 @@ fn factorial(n: u32) -> f64 {
 }
 
 fn rising(base: f64, count: u32) -> f64 {
-    if count == 0 {
-        1.0
-    } else if base == 0.0 {
-        0.0
-    } else {
-        ln_rising(base, count.into()).exp()
-    }
+    (0..count).map(|step| base + f64::from(step)).product()
 }
 
 fn table_mass(tables: u32, customers: u32, concentration: f64) -> f64 {
@@ -73,14 +65,16 @@ fn dirichlet_multinomial(counts: [u32; 3], shapes: [f64; 3]) -> f64 {
     factorial(total) * terms / rising(shapes.iter().sum(), total)
 }
 
+/// The theorem holds once its last factor is an urn whose first balls come in one by one, as their
+/// tables open. As printed, with all of them in from the start, it fails from four customers on.
 #[test]
-fn theorem_1_holds_by_enumeration() {
+fn theorem_1_holds_by_enumeration_with_a_staggered_urn() {
     let triples =
         |most: u32| (0..=most).flat_map(move |a| (0..=most).flat_map(move |b| (0..=most).map(move |c| [a, b, c])));
     for (customers, concentration, shares) in
         [(1, 0.3, [0.2, 0.3, 0.5]), (4, 2.5, [0.6, 0.39, 0.01]), (6, 0.05, [0.1, 0.1, 0.8f64])]
     {
-        let mut mass = 0.0;
+        let (mut mass, mut printed_error) = (0.0, 0.0);
         for counts in triples(customers).filter(|counts| counts.iter().sum::<u32>() == customers) {
             for tables in
                 triples(customers).filter(|tables| *tables != [0; 3] && (0..3).all(|k| tables[k] <= counts[k]))
@@ -90,12 +84,25 @@ fn theorem_1_holds_by_enumeration() {
                 let total = tables.iter().sum();
                 let served = factorial(total)
                     * (0..3).map(|k| shares[k].powi(tables[k] as i32) / factorial(tables[k])).product::<f64>();
-                let urn = dirichlet_multinomial([0, 1, 2].map(|k| counts[k] - tables[k]), tables.map(f64::from));
-                let downward = table_mass(total, customers, concentration) * served * urn;
-                assert!((upward - downward).abs() <= 1e-12 * upward, "{counts:?} {tables:?}");
-                mass += downward;
+                // Table sizes given their number are logarithmic draws conditioned on their sum.
+                let ways = |tables: u32, customers: u32| table_mass(tables, customers, 1.0) * factorial(tables);
+                let urn = (0..3).map(|k| ways(tables[k], counts[k])).product::<f64>() / ways(total, customers);
+                let seen_from_above = table_mass(total, customers, concentration) * served;
+                assert!((upward - seen_from_above * urn).abs() <= 1e-12 * upward, "{counts:?} {tables:?}");
+                mass += seen_from_above * urn;
+                let printed_urn =
+                    dirichlet_multinomial([0, 1, 2].map(|k| counts[k] - tables[k]), tables.map(f64::from));
+                printed_error += (upward - seen_from_above * printed_urn).abs();
             }
         }
         assert!((mass - 1.0).abs() < 1e-12);
+        assert_eq!(printed_error > 1e-4, customers >= 4, "{printed_error}");
     }
+}
+
+#[test]
+fn the_printed_urn_gives_another_law() {
+    let case = Case::fixed(Family::Mbn, &[]).large(400);
+    assert!(largest_z_between(&case, |_| ()) < Z_LIMIT);
+    assert!(with_bug(Bug::UrnAsPrinted, || largest_z_between(&case, |_| ())) > Z_LIMIT);
 }

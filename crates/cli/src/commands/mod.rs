@@ -1,0 +1,79 @@
+//! One module for each group of commands.
+
+mod consensus;
+mod fit;
+mod inspect;
+mod lists;
+mod outcome;
+mod resume;
+mod simulate;
+
+use std::path::PathBuf;
+
+use clap::{CommandFactory, Subcommand};
+use mbn_runs::{Observer, Run};
+
+use crate::terminal::Terminal;
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Fit a belief network to a table of counts
+    #[command(after_help = fit::FIT_EXAMPLES)]
+    Fit(Box<fit::Fit>),
+    /// Say how a file is read
+    #[command(after_help = inspect::EXAMPLES)]
+    Inspect(Box<inspect::Inspect>),
+    /// Go on with an interrupted run, or extend a finished one
+    #[command(after_help = resume::EXAMPLES)]
+    Resume(resume::Resume),
+    /// Bring together chains that ran with --only-chain; prints `finished` or `continue`
+    #[command(after_help = resume::MERGE_EXAMPLES)]
+    Merge(resume::Merge),
+    /// Find the learned components on which a run's chains agree
+    #[command(after_help = consensus::EXAMPLES)]
+    Consensus(consensus::Consensus),
+    /// Write a finished run's report.html again
+    Report {
+        /// The run folder
+        dir: PathBuf,
+    },
+    /// Write a synthetic cohort with its truth
+    #[command(after_help = simulate::EXAMPLES)]
+    Simulate(Box<simulate::Simulate>),
+    /// List the built-in catalogues
+    Catalogues,
+    /// List the GPUs that --backend gpu can use
+    Devices,
+    /// Print a shell's completion script
+    #[command(after_help = "Example:\n  source <(mbn completions bash)")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+impl Command {
+    pub fn run(self) -> anyhow::Result<()> {
+        let terminal = &Terminal::new()?;
+        match self {
+            Self::Fit(command) => command.run(terminal),
+            Self::Inspect(command) => command.run(terminal),
+            Self::Resume(command) => command.run(terminal),
+            Self::Merge(command) => command.run(terminal),
+            Self::Consensus(command) => command.run(terminal),
+            Self::Simulate(command) => command.run(terminal),
+            Self::Report { dir } => {
+                Run::open(&dir)?.write_report(terminal)?;
+                terminal.notice(&format!("wrote {}", dir.join("report.html").display()));
+                Ok(())
+            }
+            Self::Catalogues => lists::catalogues(),
+            Self::Devices => lists::devices(terminal),
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut crate::Cli::command(), "mbn", &mut script);
+                Ok(std::io::Write::write_all(&mut std::io::stdout(), &script)?)
+            }
+        }
+    }
+}

@@ -1,0 +1,141 @@
+//! The flags that fill a configuration. Each one that is given wins over the TOML file.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use mbn_formats::ReadOptions;
+use mbn_models::{Family, Sampler, Start};
+use mbn_runs::{Backend, Config, Switch};
+use serde::de::{DeserializeOwned, IntoDeserializer};
+
+/// Reads one of `words` as the TOML file would.
+pub fn word<T: DeserializeOwned + Clone + Send + Sync + 'static, const N: usize>(
+    words: [&'static str; N],
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(words)
+        .try_map(|word| T::deserialize(IntoDeserializer::<serde::de::value::Error>::into_deserializer(word)))
+}
+
+/// Copies each named flag that was given into the field of the same name.
+macro_rules! overlay {
+    ($flags:ident => $config:ident: $($field:ident),+) => {
+        $(if let Some(value) = $flags.$field { $config.$field = value.into(); })+
+    };
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Catalogue")]
+pub struct CatalogueFlags {
+    /// A fixed first layer: a file, or a built-in catalogue (see `mbn catalogues`)
+    #[arg(long, value_name = "NAME|FILE")]
+    signatures: Option<PathBuf>,
+    /// The genome build of a built-in catalogue [default: GRCh37]
+    #[arg(long)]
+    build: Option<String>,
+    /// Use the exome version of a built-in catalogue
+    #[arg(long)]
+    exome: bool,
+    /// Offer only these signatures
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    include: Option<Vec<String>>,
+    /// Leave out these signatures; `artefacts` stands for all known sequencing artefacts
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    exclude: Option<Vec<String>>,
+}
+
+impl CatalogueFlags {
+    pub fn apply(self, config: &mut Config) {
+        overlay!(self => config: signatures, build, include, exclude);
+        config.exome |= self.exome;
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Model")]
+pub struct ModelFlags {
+    /// The multinomial or the Poisson gamma belief network [default: mbn]
+    #[arg(long, value_parser = word::<Family, 2>(["mbn", "pgbn"]))]
+    model: Option<Family>,
+    /// The widths of the learned layers, from the bottom up
+    #[arg(long, value_name = "30,20,10", value_delimiter = ',')]
+    layers: Option<Vec<usize>>,
+    /// About how many top-layer components are in use [default: 1]
+    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    gamma0: Option<f64>,
+    /// The Dirichlet prior of learned weights; smaller is sparser [default: 1]
+    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    eta: Option<f64>,
+    /// Learn that prior
+    #[arg(long)]
+    learn_eta: bool,
+    /// Let counts scatter around the mixture, by a learned amount [default: off for fit, on for attribute]
+    #[arg(long, value_parser = word::<Switch, 2>(["on", "off"]))]
+    noise: Option<Switch>,
+}
+
+impl ModelFlags {
+    pub fn apply(self, config: &mut Config) {
+        overlay!(self => config: model, layers, gamma0, eta, noise);
+        config.learn_eta |= self.learn_eta;
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Sampling")]
+pub struct RunFlags {
+    /// Held-out counts of the same samples, to find the perplexity on
+    #[arg(long, value_name = "FILE", conflicts_with = "holdout")]
+    test: Option<PathBuf>,
+    /// Hold out this share of each sample's counts instead
+    #[arg(long, value_name = "0.5", allow_negative_numbers = true)]
+    holdout: Option<f64>,
+    /// `gibbs` is the paper's sampler; both have the same posterior [default: fast]
+    #[arg(long, value_parser = word::<Sampler, 2>(["fast", "gibbs"]))]
+    sampler: Option<Sampler>,
+    /// `prior` is the paper's start [default: flat]
+    #[arg(long, value_parser = word::<Start, 2>(["flat", "prior"]))]
+    start: Option<Start>,
+    /// The number of chains [default: 4]
+    #[arg(long, value_name = "N")]
+    chains: Option<usize>,
+    /// Sweeps to discard [default: 250]. Without this and --draws, the run goes on until it converges
+    #[arg(long, value_name = "N")]
+    warmup: Option<u64>,
+    /// Draws to keep from each chain [default: 250]
+    #[arg(long, value_name = "N")]
+    draws: Option<u64>,
+    /// Sweeps from one kept draw to the next [default: 1]
+    #[arg(long, value_name = "N")]
+    thin: Option<u64>,
+    /// Where a run that goes on until it converges gives up [default: 10000]
+    #[arg(long, value_name = "N")]
+    max_sweeps: Option<u64>,
+    /// The seed of all randomness [default: 1]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Threads to use, which changes no result [default: all cores]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+    /// Where the Gibbs sweep runs [default: cpu]
+    #[arg(long, value_parser = word::<Backend, 2>(["cpu", "gpu"]))]
+    backend: Option<Backend>,
+    /// Which GPU, by its number in `mbn devices`
+    #[arg(long, value_name = "N")]
+    device: Option<usize>,
+    /// The time between checkpoints [default: 60s]
+    #[arg(long, value_name = "TIME")]
+    checkpoint_every: Option<String>,
+    #[command(flatten, next_help_heading = "Reading")]
+    read: ReadOptions,
+}
+
+impl RunFlags {
+    pub fn apply(self, config: &mut Config) {
+        if self.test.is_some() || self.holdout.is_some() {
+            (config.test, config.holdout) = (self.test, self.holdout);
+        }
+        overlay!(self => config: sampler, start, chains, warmup, draws, thin, max_sweeps, seed, threads, backend, device, checkpoint_every);
+        config.read.overlay(&self.read);
+    }
+}

@@ -1,0 +1,55 @@
+//! The `mbn` command: arguments in, one library call, messages out.
+
+mod commands;
+mod flags;
+mod terminal;
+
+use std::io::{ErrorKind, Write};
+use std::process::ExitCode;
+
+use clap::Parser;
+use mbn_core_distributions::vector;
+use mbn_runs::RunError;
+
+const EXAMPLES: &str = "\
+Examples:
+  mbn attribute counts.tsv --out run           signatures in each tumour, with intervals
+  mbn fit counts.tsv --layers 30,20 --out run  learn two layers of components from any counts
+  mbn inspect counts.tsv                       see how a file is read
+  mbn resume run                               go on after an interruption
+
+Exit status: 0 on success, 2 on bad input or usage, 1 otherwise.";
+
+/// Deep Bayesian models of count data, and mutational-signature attribution.
+#[derive(Parser)]
+#[command(name = "mbn", version, after_help = EXAMPLES, max_term_width = 110)]
+struct Cli {
+    #[command(subcommand)]
+    command: commands::Command,
+}
+
+fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let Err(error) = choose_vector_path().and_then(|()| cli.command.run()) else { return ExitCode::SUCCESS };
+    // A reader such as `head` has all that it wants.
+    if error.downcast_ref::<std::io::Error>().is_some_and(|error| error.kind() == ErrorKind::BrokenPipe) {
+        return ExitCode::SUCCESS;
+    }
+    writeln!(std::io::stderr(), "error: {}", terminal::printable(&format!("{error:#}"))).ok();
+    ExitCode::from(if error.downcast_ref().is_some_and(RunError::is_bad_input) { 2 } else { 1 })
+}
+
+/// `MBN_VECTOR` picks an instruction set, to show or to time that they all give the same bytes.
+fn choose_vector_path() -> anyhow::Result<()> {
+    match std::env::var("MBN_VECTOR") {
+        Ok(name) if !vector::choose_path(&name) => Err(bad_input(format!(
+            "MBN_VECTOR is `{name}`; this machine has {}",
+            Vec::from_iter(vector::paths()).join(", ")
+        ))),
+        _ => Ok(()),
+    }
+}
+
+fn bad_input(cause: impl ToString) -> anyhow::Error {
+    RunError::Input(cause.to_string()).into()
+}

@@ -1,0 +1,75 @@
+//! Progress and messages on standard error, and the signals that interrupt a run.
+
+use std::io::{IsTerminal, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
+use mbn_runs::Observer;
+use signal_hook::consts::{SIGINT, SIGTERM};
+
+/// Where there is no terminal, progress is a plain line this often.
+const PLAIN_INTERVAL: Duration = Duration::from_secs(30);
+
+/// Names come from users' files, and must not be able to steer a terminal.
+pub fn printable(text: &str) -> String {
+    text.replace(|character: char| character.is_control() && !matches!(character, '\n' | '\t'), "\u{fffd}")
+}
+
+pub struct Terminal {
+    bar: ProgressBar,
+    last_line: Mutex<Instant>,
+    interrupted: Arc<AtomicBool>,
+}
+
+impl Terminal {
+    pub fn new() -> anyhow::Result<Self> {
+        let style = ProgressStyle::with_template("{msg} {wide_bar} {percent}%, {eta} left")?;
+        let bar = ProgressBar::hidden().with_style(style).with_finish(ProgressFinish::AndClear);
+        Ok(Self { bar, last_line: Mutex::new(Instant::now()), interrupted: Arc::default() })
+    }
+
+    /// From now on, a first signal asks for a checkpoint, and a second ends the process at once.
+    pub fn catch_signals(&self) -> anyhow::Result<()> {
+        for signal in [SIGINT, SIGTERM] {
+            signal_hook::flag::register_conditional_shutdown(signal, 1, self.interrupted.clone())?;
+            signal_hook::flag::register(signal, self.interrupted.clone())?;
+        }
+        Ok(())
+    }
+
+    pub fn clear(&self) {
+        self.bar.finish_and_clear();
+    }
+}
+
+impl Observer for Terminal {
+    fn notice(&self, text: &str) {
+        // A closed standard error must not end a run.
+        self.bar.suspend(|| writeln!(std::io::stderr(), "{}", printable(text)).ok());
+    }
+
+    fn begin(&self, name: &str, steps: u64) {
+        self.bar.set_length(steps);
+        self.bar.set_message(name.to_owned());
+        self.bar.reset();
+        if std::io::stderr().is_terminal() {
+            self.bar.set_draw_target(indicatif::ProgressDrawTarget::stderr());
+        }
+    }
+
+    fn progress(&self, done: u64) {
+        self.bar.set_position(done);
+        let Ok(mut last_line) = self.last_line.lock() else { return };
+        if self.bar.is_hidden() && last_line.elapsed() > PLAIN_INTERVAL {
+            *last_line = Instant::now();
+            let percent = 100 * done / self.bar.length().unwrap_or(1).max(1);
+            self.notice(&format!("{}: {percent}%, {} left", self.bar.message(), HumanDuration(self.bar.eta())));
+        }
+    }
+
+    fn interrupted(&self) -> bool {
+        self.interrupted.load(Ordering::Relaxed)
+    }
+}

@@ -1,0 +1,198 @@
+//! The one configuration that flags and TOML both fill.
+
+mod check;
+mod file;
+
+use std::path::PathBuf;
+
+use mbn_formats::ReadOptions;
+use mbn_models::{EtaPrior, Family, Model, Sampler, Start};
+use serde::{Deserialize, Serialize};
+
+pub use file::parse_toml;
+pub(crate) use file::{FORMAT, Record};
+
+/// A setting that is on or off.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[allow(missing_docs)]
+pub enum Switch {
+    On,
+    Off,
+}
+
+/// Where the Gibbs sweep runs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum Backend {
+    #[default]
+    Cpu,
+    Gpu,
+}
+
+/// One stage of greedy layer-wise training: prune, then add a layer, then sweep.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Stage {
+    /// Drop as many top-layer components as are empty in the chain with the fewest empty ones.
+    pub prune: bool,
+    /// Add a learned layer of this many components on top.
+    pub add_layer: Option<usize>,
+    /// Sweeps to run, none of which is kept.
+    pub sweeps: u64,
+}
+
+/// Everything that decides a run. `docs/configuration.md` describes each key.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Config {
+    /// The version of the file's format.
+    pub format: u32,
+    /// The table of counts.
+    pub counts: Option<PathBuf>,
+    /// A table of held-out counts for the same samples.
+    pub test: Option<PathBuf>,
+    /// The share of each sample's counts to hold out.
+    pub holdout: Option<f64>,
+    /// The fixed first layer: a built-in catalogue's name, or a file.
+    pub signatures: Option<PathBuf>,
+    /// The genome build of a built-in catalogue.
+    pub build: Option<String>,
+    /// Use a built-in catalogue's exome version.
+    pub exome: bool,
+    /// Offer only these signatures.
+    pub include: Vec<String>,
+    /// Leave out these signatures.
+    pub exclude: Vec<String>,
+    /// The family.
+    pub model: Family,
+    /// The widths of the learned layers, from the bottom up.
+    pub layers: Vec<usize>,
+    /// γ₀.
+    pub gamma0: f64,
+    /// η.
+    pub eta: f64,
+    /// e₀.
+    pub e0: f64,
+    /// f₀.
+    pub f0: f64,
+    /// c₀.
+    pub c0: f64,
+    /// Learn η under `eta_prior`.
+    pub learn_eta: bool,
+    /// The noise layer.
+    pub noise: Option<Switch>,
+    /// The transitions.
+    pub sampler: Sampler,
+    /// Where chains start.
+    pub start: Start,
+    /// The number of chains.
+    pub chains: usize,
+    /// Sweeps before the first kept draw. With neither this nor `draws`, the run stops by itself.
+    pub warmup: Option<u64>,
+    /// Draws kept from each chain.
+    pub draws: Option<u64>,
+    /// Sweeps from one kept draw to the next.
+    pub thin: u64,
+    /// The cap on each chain's sweeps, after the stages, in a run that stops by itself.
+    pub max_sweeps: u64,
+    /// Once such a run has stopped, go on to this many draws.
+    pub extend_to: Option<u64>,
+    /// The seed of all randomness.
+    pub seed: u64,
+    /// The number of threads; all cores by default.
+    pub threads: Option<usize>,
+    /// Where the Gibbs sweep runs.
+    pub backend: Backend,
+    /// Which GPU, by its number in `mbn devices`.
+    pub device: Option<usize>,
+    /// The time between checkpoints, such as `60s`.
+    pub checkpoint_every: String,
+    /// The prior of a learned η.
+    pub eta_prior: EtaPrior,
+    /// How to read the counts.
+    pub read: ReadOptions,
+    /// How to find consensus components. By default `min_loading` follows the cohort's size.
+    pub consensus: Option<mbn_consensus::Options>,
+    /// Greedy training, before warm-up.
+    #[serde(rename = "stage", skip_serializing_if = "Vec::is_empty")]
+    pub stages: Vec<Stage>,
+    pub(crate) record: Option<Record>,
+}
+
+impl Default for Config {
+    fn default() -> Self {
+        Self {
+            format: FORMAT,
+            counts: None,
+            test: None,
+            holdout: None,
+            signatures: None,
+            build: None,
+            exome: false,
+            include: Vec::new(),
+            exclude: Vec::new(),
+            model: Family::Mbn,
+            layers: Vec::new(),
+            gamma0: 1.0,
+            eta: 1.0,
+            e0: 1.0,
+            f0: 1.0,
+            c0: 1.0,
+            learn_eta: false,
+            noise: None,
+            sampler: Sampler::Fast,
+            start: Start::Flat,
+            chains: 4,
+            warmup: None,
+            draws: None,
+            thin: 1,
+            max_sweeps: 10_000,
+            extend_to: None,
+            seed: 1,
+            threads: None,
+            backend: Backend::Cpu,
+            device: None,
+            checkpoint_every: "60s".into(),
+            eta_prior: EtaPrior::default(),
+            read: ReadOptions::default(),
+            consensus: None,
+            stages: Vec::new(),
+            record: None,
+        }
+    }
+}
+
+impl Config {
+    /// The model that this configuration describes.
+    pub fn to_model(&self) -> Model {
+        let mut model = Model::new(self.model);
+        (model.gamma0, model.eta, model.e0, model.f0, model.c0) = (self.gamma0, self.eta, self.e0, self.f0, self.c0);
+        model.learn_eta = self.learn_eta.then_some(self.eta_prior);
+        model.noise = self.noise == Some(Switch::On);
+        model
+    }
+
+    pub(crate) fn stops_by_itself(&self) -> bool {
+        self.warmup.is_none() && self.draws.is_none()
+    }
+
+    /// The widths of all learned layers once every stage has run, before any pruning.
+    pub(crate) fn learned_widths(&self) -> impl Iterator<Item = usize> {
+        self.layers.iter().copied().chain(self.stages.iter().filter_map(|stage| stage.add_layer))
+    }
+
+    /// Whether two configurations give the same results, wherever their files lie.
+    pub(crate) fn samples_like(&self, other: &Self) -> bool {
+        let essence = |config: &Self| {
+            let mut essence = Self { threads: None, checkpoint_every: String::new(), record: None, ..config.clone() };
+            essence.paths_mut().for_each(PathBuf::clear);
+            essence
+        };
+        essence(self) == essence(other)
+    }
+}

@@ -1,0 +1,198 @@
+//! Consensus components of a finished run: the patterns on which its chains agree.
+
+mod reference;
+mod tables;
+
+use std::path::Path;
+
+use mbn_consensus::{Component, Options, entropy, members, project};
+use mbn_diagnostics::Summariser;
+use ndarray::{Array2, ArrayView2, Axis};
+
+use crate::error::bad_input;
+use crate::summary::Posterior;
+use crate::{Observer, Result, Run};
+
+/// A posterior mean with its central 95 % range.
+#[derive(Clone, Copy, Debug)]
+#[allow(missing_docs)]
+pub struct Spread {
+    pub mean: f64,
+    pub q025: f64,
+    pub q975: f64,
+}
+
+/// The consensus components of one learned layer.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ConsensusLayer {
+    /// The layer's number, from 1.
+    pub layer: usize,
+    /// The names of the units of the layer below.
+    pub units: Vec<String>,
+    /// The names of the data's features.
+    pub features: Vec<String>,
+    /// By falling loading.
+    pub components: Vec<ConsensusComponent>,
+}
+
+/// One pattern, with its copy in each chain.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ConsensusComponent {
+    /// `M1`, `M2`, … within its layer.
+    pub name: String,
+    /// Its weight on each unit below.
+    pub weights: Vec<Spread>,
+    /// Its projection on the data's features.
+    pub projected: Vec<Spread>,
+    /// The units whose weight is above three times uniform.
+    pub members: Vec<usize>,
+    /// The share of the samples' θ that it holds.
+    pub loading: f64,
+    /// The share of r that it holds, in the top layer.
+    pub r: Option<f64>,
+    /// The lowest silhouette of its copies.
+    pub silhouette: f64,
+    /// The Jensen–Shannon distance to the nearest other component.
+    pub nearest_distance: f64,
+    /// Whether it passes the rule for robustness.
+    pub robust: bool,
+    /// The posterior mean of the entropy of its weights, in nats.
+    pub entropy: f64,
+    /// The bulk ESS of that entropy.
+    pub entropy_ess: Option<f64>,
+    /// The component of the reference that it was matched to, and the distance between them.
+    pub matched: Option<(String, f64)>,
+}
+
+impl ConsensusLayer {
+    /// The mean weights, component by unit.
+    pub fn mean_weights(&self) -> Array2<f64> {
+        Array2::from_shape_fn((self.components.len(), self.units.len()), |(component, unit)| {
+            self.components[component].weights[unit].mean
+        })
+    }
+}
+
+impl Run {
+    /// The configured options, or else the defaults for a cohort of this size.
+    pub fn consensus_options(&self) -> Options {
+        // A pattern must hold about two samples' worth, or a hundredth of a small cohort.
+        let min_loading = (2.0 / self.data.samples.len() as f64).clamp(1e-4, 0.01);
+        self.config.consensus.unwrap_or(Options { min_loading, ..Options::default() })
+    }
+
+    /// Finds the consensus of each learned layer. Nothing is written.
+    pub fn consensus(&self, options: &Options, observer: &dyn Observer) -> Result<Vec<ConsensusLayer>> {
+        self.in_pool(|| {
+            let posterior = self.posterior(observer)?;
+            if posterior.learned_layers().next().is_none() {
+                return Err(bad_input(format!(
+                    "{} has no learned layer to find a consensus of; fit one with --layers",
+                    self.folder().display()
+                )));
+            }
+            posterior.consensus(options)
+        })
+    }
+
+    /// Finds the consensus, matches it `against` another run or a table of weights, and writes it.
+    pub fn write_consensus(
+        &self,
+        options: &Options,
+        against: Option<&Path>,
+        observer: &dyn Observer,
+    ) -> Result<Vec<ConsensusLayer>> {
+        let mut layers = self.consensus(options, observer)?;
+        if let Some(path) = against {
+            reference::match_layers(&mut layers, path, options, observer)?;
+        }
+        tables::write(self.folder(), &layers)?;
+        Ok(layers)
+    }
+}
+
+impl Posterior<'_> {
+    pub fn consensus(&self, options: &Options) -> Result<Vec<ConsensusLayer>> {
+        // The common units of the layer below, as spectra. Learned ones stand at their means.
+        let mut spectra = self.run.data.catalogue.as_ref().map(|catalogue| catalogue.weights.view().to_owned());
+        let mut layers = Vec::new();
+        for layer in self.learned_layers() {
+            let chains = self.chain_components(layer);
+            let found = mbn_consensus::consensus(&chains, options)
+                .map_err(|cause| bad_input(format!("{}: {cause}", self.run.folder().display())))?;
+            let describe = |(number, component)| {
+                self.describe(layer, number, component, spectra.as_ref().map(|spectra| spectra.view()))
+            };
+            let components = (1..).zip(&found).map(describe).collect::<Result<_>>()?;
+            layers.push(ConsensusLayer {
+                layer: layer + 1,
+                units: self.units_below(layer),
+                features: self.run.data.features.clone(),
+                components,
+            });
+            let mut means = Array2::zeros(chains[0].weights.dim());
+            for (chain, order) in chains.iter().zip(&self.orders[layer]) {
+                means += &(chain.weights.select(Axis(0), order) / chains.len() as f64);
+            }
+            spectra = Some(spectra.map_or(means.clone(), |below| project(means.view(), below.view())));
+        }
+        Ok(layers)
+    }
+
+    /// A row for each draw of each chain that has the component. Twins count by their loadings.
+    fn pooled_draws(&self, layer: usize, component: &Component) -> Result<Array2<f64>> {
+        let copies: Vec<_> = component.members.iter().enumerate().filter(|copy| !copy.1.is_empty()).collect();
+        let mut pooled = Array2::zeros((copies.len() * self.draws, component.weights.len()));
+        for (mut rows, (chain, twins)) in pooled.axis_chunks_iter_mut(Axis(0), self.draws).zip(copies) {
+            for &(twin, _) in twins {
+                let (weights, loadings) =
+                    (self.weight_draws(layer, chain, &[twin])?, self.loadings(layer, chain, twin));
+                rows.indexed_iter_mut().for_each(|((draw, unit), sum)| {
+                    *sum += loadings[draw] * f64::from(weights[unit * self.draws + draw])
+                });
+            }
+        }
+        for mut row in pooled.rows_mut() {
+            row /= row.iter().sum::<f64>();
+        }
+        Ok(pooled)
+    }
+
+    fn describe(
+        &self,
+        layer: usize,
+        number: usize,
+        component: &Component,
+        spectra: Option<ArrayView2<f64>>,
+    ) -> Result<ConsensusComponent> {
+        let draws = self.pooled_draws(layer, component)?;
+        let spreads = |draws: &Array2<f64>| {
+            let values: Vec<f32> = draws.t().iter().map(|&value| value as f32).collect();
+            let briefs = self.briefs_of(draws.nrows() / self.draws, &values);
+            briefs.into_iter().map(|one| Spread { mean: one.mean, q025: one.q025, q975: one.q975 }).collect::<Vec<_>>()
+        };
+        let weights = spreads(&draws);
+        let entropies: Vec<f64> = draws.rows().into_iter().map(|row| entropy(&row.to_vec())).collect();
+        let entropy = Summariser::new(draws.nrows() / self.draws, self.draws).full(&entropies);
+        let share_of_r = |(chain, twins): (usize, &Vec<(usize, f64)>)| {
+            twins.iter().map(|twin| self.share_of_r(chain, twin.0)).sum::<f64>()
+        };
+        Ok(ConsensusComponent {
+            name: format!("M{number}"),
+            projected: spectra.map_or_else(|| weights.clone(), |spectra| spreads(&project(draws.view(), spectra))),
+            members: members(&weights.iter().map(|weight| weight.mean).collect::<Vec<_>>()),
+            weights,
+            loading: component.loading,
+            r: (layer + 1 == self.widths.len())
+                .then(|| component.members.iter().enumerate().map(share_of_r).sum::<f64>() / self.chains.len() as f64),
+            silhouette: component.silhouette,
+            nearest_distance: component.nearest_distance,
+            robust: component.robust,
+            entropy: entropy.mean,
+            entropy_ess: entropy.ess_bulk,
+            matched: None,
+        })
+    }
+}

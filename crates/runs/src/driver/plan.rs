@@ -1,0 +1,161 @@
+//! The rounds of a run, and the rule that adds one. Nothing here looks at a clock.
+
+use serde::{Deserialize, Serialize};
+
+use crate::summary::{Stop, Verdict};
+use crate::{Config, Stage};
+
+/// Warm-up sweeps and kept draws, where the configuration names only one or neither.
+const WARMUP: u64 = 250;
+const DRAWS: u64 = 250;
+
+/// A round that is nearly good enough is extended up to this many draws, rather than replaced.
+const MOST_DRAWS: u64 = 500;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Round {
+    /// Top-layer components to drop first.
+    pub prune: usize,
+    pub add_layer: Option<usize>,
+    pub warmup: u64,
+    pub draws: u64,
+    pub thin: u64,
+}
+
+impl Round {
+    pub fn sweeps(&self) -> u64 {
+        self.warmup + self.draws * self.thin
+    }
+
+    /// Whether the sampler is tuned after `sweeps` of this round: in warm-up, at doubling intervals.
+    pub fn tunes_after(&self, sweeps: u64) -> bool {
+        [8, 4, 2, 1].into_iter().any(|part| sweeps == self.warmup / part)
+    }
+
+    pub fn keeps_after(&self, sweeps: u64) -> bool {
+        sweeps > self.warmup && (sweeps - self.warmup).is_multiple_of(self.thin)
+    }
+
+    /// The next count of sweeps after `sweeps` at which the driver has something to do.
+    pub fn next_stop(&self, sweeps: u64) -> u64 {
+        match sweeps.checked_sub(self.warmup) {
+            Some(since) => sweeps + self.thin - since % self.thin,
+            None => {
+                [8, 4, 2].into_iter().map(|part| self.warmup / part).find(|&stop| stop > sweeps).unwrap_or(self.warmup)
+            }
+        }
+    }
+}
+
+/// The rounds decided so far. Only the last one's draws are kept; all before it is warm-up.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Plan {
+    pub rounds: Vec<Round>,
+    /// Why no further round is planned, once that is decided.
+    pub stop: Option<Stop>,
+}
+
+impl Plan {
+    pub fn new(config: &Config) -> Self {
+        let mut plan = Self { rounds: Vec::new(), stop: None };
+        plan.add_configured(config, 0);
+        plan
+    }
+
+    pub fn last(&self) -> Round {
+        self.rounds[self.rounds.len() - 1]
+    }
+
+    pub fn sweeps(&self) -> u64 {
+        self.rounds.iter().map(Round::sweeps).sum()
+    }
+
+    /// Adds the next stage, or else the first round with draws. `empty` components may be pruned.
+    pub fn add_configured(&mut self, config: &Config, empty: usize) {
+        let thin = config.thin;
+        self.rounds.push(match config.stages.get(self.rounds.len()) {
+            Some(&Stage { prune, add_layer, sweeps }) => {
+                Round { prune: if prune { empty } else { 0 }, add_layer, warmup: sweeps, draws: 0, thin }
+            }
+            None if config.stops_by_itself() => {
+                let warmup = WARMUP.min(config.max_sweeps / 2);
+                Round { warmup, draws: DRAWS.min((config.max_sweeps - warmup) / thin), thin, ..Round::default() }
+            }
+            None => Round {
+                warmup: config.warmup.unwrap_or(WARMUP),
+                draws: config.draws.unwrap_or(DRAWS),
+                thin,
+                ..Round::default()
+            },
+        });
+    }
+
+    /// Plans more sweeps after a round whose draws got `verdict`, or records why not.
+    pub fn go_on_or_stop(&mut self, config: &Config, verdict: &Verdict) {
+        let spent: u64 = self.rounds[config.stages.len()..].iter().map(Round::sweeps).sum();
+        let (left, last) = (config.max_sweeps.saturating_sub(spent), self.last());
+        // The kept sweeps that would just meet the targets, with a margin for the estimate's error.
+        let wanted = ((last.draws * last.thin) as f64 * verdict.shortfall.clamp(1.2, 8.0) * 1.15) as u64;
+        let longer = (wanted / last.thin).next_multiple_of(50).min(MOST_DRAWS).min(last.draws + left / last.thin);
+        let thin = wanted.div_ceil(DRAWS).max(last.thin + 1);
+        // A round that would leave too little for another takes all that is left.
+        let thin = if 3 * thin * DRAWS > 2 * left { left / DRAWS } else { thin };
+        let can_replace = thin * DRAWS > longer * last.thin;
+        if !config.stops_by_itself() {
+            self.stop = Some(Stop::Draws);
+        } else if verdict.converged() {
+            self.stop = Some(Stop::Converged);
+        } else if longer > last.draws && (wanted <= MOST_DRAWS * last.thin || !can_replace) {
+            self.extend(longer);
+        } else if can_replace {
+            self.rounds.push(Round { draws: DRAWS, thin, ..Round::default() });
+        } else {
+            self.stop = Some(Stop::Cap);
+        }
+    }
+
+    /// Lengthens the last round to `draws`, and says whether that changed it.
+    pub fn extend(&mut self, draws: u64) -> bool {
+        let last = self.rounds.len() - 1;
+        let longer = draws > self.rounds[last].draws;
+        self.rounds[last].draws = self.rounds[last].draws.max(draws);
+        longer
+    }
+
+    pub fn describe_last(&self) -> String {
+        match self.last() {
+            Round { draws: 0, .. } => format!("stage {}", self.rounds.len()),
+            Round { draws, thin: 1, .. } => format!("{draws} draws"),
+            Round { draws, thin, .. } => format!("{draws} draws, {thin} sweeps apart"),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_run_that_never_converges_stops_within_its_cap() {
+        for (max_sweeps, shortfall) in
+            [8, 499, 777, 3000, 10_000, 1_000_000].into_iter().flat_map(|cap| [(cap, 1.01), (cap, 50.0)])
+        {
+            let config = Config { max_sweeps, ..Config::default() };
+            let mut plan = Plan::new(&config);
+            while plan.stop.is_none() {
+                plan.go_on_or_stop(&config, &Verdict { shortfall, faults: vec!["c".into()], ..Verdict::default() });
+            }
+            assert_eq!(plan.stop, Some(Stop::Cap));
+            assert!((max_sweeps / 2..=max_sweeps).contains(&plan.sweeps()), "{plan:?}");
+        }
+    }
+
+    #[test]
+    fn tuning_ends_before_the_first_kept_draw_and_no_stop_is_skipped() {
+        let round = Round { warmup: 43, draws: 5, thin: 3, ..Round::default() };
+        let stops: Vec<u64> =
+            std::iter::successors(Some(0), |&at| (at < round.sweeps()).then(|| round.next_stop(at))).collect();
+        assert_eq!(stops, [0, 5, 10, 21, 43, 46, 49, 52, 55, 58]);
+        assert!((1..=58).all(|at| stops.contains(&at) == (round.tunes_after(at) != round.keeps_after(at))));
+    }
+}

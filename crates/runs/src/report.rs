@@ -1,0 +1,200 @@
+//! Filling `report.html` from a run.
+
+use mbn_report::{
+    Convergence, Exposure, Interval, Layer, LearnedComponent, MOST_SPECTRUM_FEATURES, Parameter, Report, Sample, Trace,
+};
+
+use crate::store::{TableReader, write_whole};
+use crate::summary::{LOOSE_RHAT, Posterior};
+use crate::{ConsensusLayer, Observer, Result, Run, Spread, Summary};
+
+/// The page shows at most this many samples, and this many exposures.
+const MOST_SAMPLES: usize = 20_000;
+const MOST_EXPOSURES: usize = 1_000_000;
+
+/// Learned layers with more weights than this are left to the tables.
+const MOST_WEIGHTS: usize = 50_000;
+
+impl Run {
+    /// Writes `report.html` again.
+    pub fn write_report(&self, observer: &dyn Observer) -> Result<()> {
+        self.in_pool(|| {
+            let posterior = self.posterior(observer)?;
+            self.summary()?.map_or(Ok(()), |summary| posterior.write_report(&summary))
+        })
+    }
+}
+
+impl ConsensusLayer {
+    /// The layer as the report and the figures take it.
+    pub fn to_report(&self, title: &str) -> Layer {
+        let intervals = |spreads: &[Spread]| {
+            spreads.iter().map(|one| Interval { value: one.mean, low: one.q025, high: one.q975 }).collect()
+        };
+        let components = self.components.iter().map(|component| LearnedComponent {
+            name: component.name.clone(),
+            loading: component.loading,
+            robust: Some(component.robust),
+            silhouette: Some(component.silhouette),
+            note: component
+                .matched
+                .as_ref()
+                .map_or(String::new(), |(name, distance)| format!("{distance:.2} from {name}")),
+            weights: intervals(&component.weights),
+            members: component.members.clone(),
+            spectrum: if self.layer > 1 { intervals(&component.projected) } else { Vec::new() },
+        });
+        Layer {
+            title: title.into(),
+            units: self.units.clone(),
+            features: self.features.clone(),
+            components: components.collect(),
+        }
+    }
+}
+
+impl Posterior<'_> {
+    /// The result tables are already written.
+    pub fn write_report(&self, summary: &Summary) -> Result<()> {
+        let (config, data) = (&self.run.config, &self.run.data);
+        let names = self.parameter_names();
+        let shown = self.r_start() + self.widths[self.widths.len() - 1];
+        let parameters = names.iter().zip(self.parameter_summaries(0..shown)).map(|(name, one)| Parameter {
+            name: name.clone(),
+            mean: one.mean,
+            sd: one.sd,
+            hdi_3: one.hdi_3,
+            hdi_97: one.hdi_97,
+            ess_bulk: one.ess_bulk,
+            ess_tail: one.ess_tail,
+            rhat: one.rhat,
+        });
+        let trace = |column: usize| Trace {
+            name: names[column].clone(),
+            chains: self.parameter(column).chunks(self.draws).map(<[f64]>::to_vec).collect(),
+            ..Trace::default()
+        };
+        let mut report = Report {
+            title: config
+                .counts
+                .as_ref()
+                .and_then(|path| path.file_name())
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into(),
+            convergence: Convergence {
+                converged: summary.converged,
+                chains: summary.chains,
+                max_rhat: summary.max_rhat,
+                worst_quantity: summary.worst_quantity.clone(),
+                rhat_limit: Some(LOOSE_RHAT),
+                min_ess: summary.min_ess_bulk,
+                advice: if summary.converged {
+                    String::new()
+                } else {
+                    format!("Missed targets: {}. {}", summary.faults.join("; "), summary.advice())
+                },
+            },
+            facts: self.facts(summary),
+            notices: data.notices.clone(),
+            perplexity: summary.perplexity.map(|one| Interval { value: one.value, low: one.low, high: one.high }),
+            parameters: parameters.collect(),
+            traces: (0..self.r_start()).map(trace).collect(),
+            features: data.features.clone(),
+            components: self.chains[0].exposures.columns.clone(),
+            ..Report::default()
+        };
+        self.add_samples(&mut report)?;
+        self.add_layers(&mut report)?;
+        write_whole(&self.run.folder().join("report.html"), mbn_report::render(&report).as_bytes())
+    }
+
+    fn facts(&self, summary: &Summary) -> Vec<(String, String)> {
+        let config = &self.run.config;
+        let widths: Vec<String> = summary.components.iter().map(usize::to_string).collect();
+        let noise = if config.to_model().noise { ", with the noise layer" } else { "" };
+        let mut facts = vec![
+            (
+                "Data",
+                format!("{} samples, {} features, {} counts", summary.samples, summary.features, summary.total_counts),
+            ),
+            (
+                "Model",
+                format!(
+                    "{} with {} components{noise}",
+                    format!("{:?}", config.model).to_uppercase(),
+                    widths.join(", ")
+                ),
+            ),
+            (
+                "Sampling",
+                format!(
+                    "{} chains of {} sweeps, {} draws kept from each, seed {}",
+                    summary.chains, summary.sweeps, summary.draws, config.seed
+                ),
+            ),
+            ("Program", config.record.clone().unwrap_or_default().program),
+        ];
+        facts.splice(1..1, self.run.data.catalogue.as_ref().map(|catalogue| ("Catalogue", catalogue.title.clone())));
+        facts.into_iter().map(|(label, value)| (label.into(), value)).collect()
+    }
+
+    fn add_samples(&self, report: &mut Report) -> Result<()> {
+        let (data, width) = (&self.run.data, self.widths[0]);
+        let shown = data.samples.len().min(MOST_SAMPLES).min(MOST_EXPOSURES / width);
+        let table = TableReader::open(self.run.folder(), "exposures", shown * width)?;
+        let [means, lows, highs] = [table.numbers("mean")?, table.numbers("q025")?, table.numbers("q975")?];
+        let exposures: Vec<Exposure> = means
+            .iter()
+            .zip(lows)
+            .zip(highs)
+            .map(|((&mean, low), high)| Exposure { mean: mean as f32, low: low as f32, high: high as f32, call: None })
+            .collect();
+        let has_spectra =
+            data.features.len() <= MOST_SPECTRUM_FEATURES && shown * data.features.len() <= 8 * MOST_EXPOSURES;
+        for (sample, exposures) in exposures.chunks(width).enumerate() {
+            let (mut counts, (features, cells)) =
+                (vec![0; if has_spectra { data.features.len() } else { 0 }], data.train.row(sample));
+            features
+                .iter()
+                .zip(cells)
+                .filter(|_| has_spectra)
+                .for_each(|(&feature, &count)| counts[feature as usize] = count);
+            let total = data.train.totals()[sample].into();
+            let flags = Vec::from_iter((total == 0).then(|| "no counts".into()));
+            report.samples.push(Sample {
+                name: data.samples[sample].clone(),
+                total,
+                flags,
+                counts,
+                exposures: exposures.to_vec(),
+            });
+        }
+        report.samples_left_out = data.samples.len() - shown;
+        if let Some(catalogue) = &data.catalogue {
+            report.weights = catalogue.weights.rows().map(<[f64]>::to_vec).collect();
+        } else if has_spectra {
+            let means =
+                TableReader::open(self.run.folder(), "weights", width * data.features.len())?.numbers("mean")?;
+            report.weights = means.chunks(data.features.len()).map(<[f64]>::to_vec).collect();
+        }
+        Ok(())
+    }
+
+    fn add_layers(&self, report: &mut Report) -> Result<()> {
+        let weights: usize = self.learned_layers().map(|layer| self.widths[layer] * self.run.data.features.len()).sum();
+        if weights > MOST_WEIGHTS || weights > 0 && self.chains.len() < 2 {
+            report.notices.push("The learned components are not shown here: they are in weights.tsv.".into());
+            return Ok(());
+        }
+        for layer in self.consensus(&self.run.consensus_options())? {
+            let over_catalogue = layer.layer == 2 && self.run.data.catalogue.is_some();
+            report.layers.push(layer.to_report(&if over_catalogue {
+                "Meta-signatures".into()
+            } else {
+                format!("Consensus components of layer {}", layer.layer)
+            }));
+        }
+        Ok(())
+    }
+}

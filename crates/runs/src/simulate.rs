@@ -1,0 +1,157 @@
+//! Synthetic cohorts with their truth.
+
+use std::path::{Path, PathBuf};
+
+use mbn_formats::{CountTable, Scheme};
+use mbn_models::{Counts, Key, Model, Start, State, simulate_through_counts, simulate_through_units};
+
+use crate::data::{Data, FixedLayer, initial_layers, load_catalogue};
+use crate::driver::Checkpoint;
+use crate::error::{At, bad_input};
+use crate::store::{Column, Pending, sealed, write_table};
+use crate::{Config, Observer, Result, Run, names};
+
+/// Exposures beyond this many would not fit in a laptop's memory as a table.
+const MOST_EXPOSURES: usize = 100_000_000;
+
+/// What to simulate.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Simulation {
+    /// The model, its catalogue and the seed. With `from`, only the seed is used.
+    pub config: Config,
+    /// A finished run, whose last posterior draw of the global variables replaces the prior.
+    pub from: Option<PathBuf>,
+    /// The number of samples.
+    pub samples: usize,
+    /// The counts of each sample of an MBN, taken in turn. A PGBN draws its own.
+    pub totals: Vec<u32>,
+    /// The number of features, where there is no catalogue.
+    pub features: Option<usize>,
+    /// The channels of a built-in catalogue.
+    pub scheme: Scheme,
+    /// Draw through the latent counts. No exposures are drawn then, so there is no truth for them.
+    pub through_counts: bool,
+    /// Replace an earlier simulation in the folder.
+    pub overwrite: bool,
+}
+
+impl Simulation {
+    /// 100 samples of 1,000 counts from the prior of `config`.
+    pub fn new(config: Config) -> Self {
+        Self {
+            config,
+            from: None,
+            samples: 100,
+            totals: vec![1000],
+            features: None,
+            scheme: Scheme::Sbs96,
+            through_counts: false,
+            overwrite: false,
+        }
+    }
+
+    /// The model, its global variables, and the names of its features and signatures.
+    fn globals(&self, key: Key, observer: &dyn Observer) -> Result<(Model, State, Data)> {
+        if let Some(folder) = &self.from {
+            let run = Run::open(folder)?;
+            let saved = sealed::load::<Checkpoint>(&run.folder.chain(0), observer)?;
+            let saved = saved.zip(run.summary()?).ok_or_else(|| {
+                bad_input(format!("{} has not finished; go on with `mbn resume` first", folder.display()))
+            })?;
+            return Ok((run.config.to_model(), saved.0.state.into_owned(), run.data));
+        }
+        self.config.check_model()?;
+        let catalogue = load_catalogue(&self.config, Some(self.scheme), &mut |text| observer.notice(&text))?;
+        let features: Vec<String> = match (&catalogue, self.features) {
+            (Some((_, catalogue)), None) => catalogue.features().to_vec(),
+            (None, Some(count @ 1..=1_000_000)) => (1..=count).map(|number| format!("feature{number}")).collect(),
+            _ => return Err(bad_input("give either --signatures, or --features with a number from 1 to 1000000")),
+        };
+        let catalogue = catalogue.map(|(title, catalogue)| FixedLayer::new(title, &catalogue));
+        let (model, layers) = (self.config.to_model(), initial_layers(&self.config, catalogue.as_ref()));
+        let state =
+            State::new(&model, &layers, features.len(), 0, Start::Prior, &mut key.stream()).map_err(bad_input)?;
+        Ok((
+            model,
+            state,
+            Data {
+                samples: Vec::new(),
+                train: Counts::new(features.len()).into(),
+                features,
+                test: None,
+                catalogue,
+                notices: Vec::new(),
+            },
+        ))
+    }
+}
+
+/// Writes `counts.tsv` into `folder`, and the `true_exposures`, `true_weights` and
+/// `true_parameters` that made it.
+pub fn simulate(simulation: &Simulation, folder: &Path, observer: &dyn Observer) -> Result<()> {
+    let path = folder.join("counts.tsv");
+    if path.exists() && !simulation.overwrite {
+        return Err(bad_input(format!(
+            "{} exists. Choose another --out, or replace it with --overwrite",
+            path.display()
+        )));
+    }
+    let key = Key::new(simulation.config.seed);
+    let (model, mut state, mut data) = simulation.globals(key.child(0), observer)?;
+    let most = MOST_EXPOSURES / state.layers.iter().map(|layer| layer.components()).sum::<usize>();
+    if !(1..=most).contains(&simulation.samples) || simulation.totals.is_empty() {
+        return Err(bad_input(format!("simulate from 1 to {most} samples, with at least one total")));
+    }
+    let (stream, total) =
+        (&mut key.child(1).stream(), |sample: usize| simulation.totals[sample % simulation.totals.len()]);
+    state.draw_samples(&model, simulation.samples, Start::Prior, stream);
+    let draw = if simulation.through_counts { simulate_through_counts } else { simulate_through_units };
+    let counts = draw(&model, &state, total, stream).map_err(bad_input)?;
+    data.samples = (1..=simulation.samples).map(|number| format!("sample{number}")).collect();
+    let rows = (0..counts.samples())
+        .map(|sample| counts.row(sample).0.iter().copied().zip(counts.row(sample).1.iter().copied()).collect());
+    let table = CountTable::from_rows(data.samples.clone(), data.features.clone(), rows).map_err(bad_input)?;
+    write_truth(folder, &model, &state, &data, if simulation.through_counts { 0 } else { simulation.samples })?;
+    let pending = Pending::create(&path)?;
+    let mut out = std::io::BufWriter::new(pending.file()?);
+    table.write_tsv(&mut out).and_then(|()| std::io::Write::flush(&mut out)).at("write", &path)?;
+    pending.commit()
+}
+
+fn write_truth(folder: &Path, model: &Model, state: &State, data: &Data, samples: usize) -> Result<()> {
+    let components = |layer: usize| names::components(data, layer, state.layers[layer].components());
+    let (first, top) = (components(0), state.layers.len() - 1);
+    let exposures = vec![
+        ("sample", Column::text(data.samples[..samples].iter().flat_map(|sample| first.iter().map(move |_| sample)))),
+        ("component", Column::text((0..samples).flat_map(|_| &first))),
+        ("fraction", Column::single(state.layers[0].hidden.values()[..samples * first.len()].iter().copied())),
+    ];
+    write_table(folder, "true_exposures", exposures)?;
+    let mut rows = Vec::new();
+    for (index, layer) in state.layers.iter().enumerate().filter(|layer| layer.1.learned) {
+        let units = names::units_below(data, index, layer.weights.width());
+        for (name, weights) in components(index).into_iter().zip(layer.weights.rows()) {
+            rows.extend(
+                units.iter().zip(weights).map(|(unit, &weight)| (index as u64 + 1, name.clone(), unit.clone(), weight)),
+            );
+        }
+    }
+    let weights = vec![
+        ("layer", Column::whole(rows.iter().map(|row| row.0))),
+        ("component", Column::text(rows.iter().map(|row| &row.1))),
+        ("feature", Column::text(rows.iter().map(|row| &row.2))),
+        ("weight", Column::single(rows.iter().map(|row| row.3))),
+    ];
+    write_table(folder, "true_weights", weights)?;
+    let mut values = crate::driver::label_free(model, state);
+    values.extend(components(top).iter().map(|name| format!("r[{name}]")).zip(state.r()));
+    write_table(
+        folder,
+        "true_parameters",
+        vec![
+            ("name", Column::text(values.iter().map(|one| &one.0))),
+            ("value", Column::double(values.iter().map(|one| one.1))),
+        ],
+    )
+}

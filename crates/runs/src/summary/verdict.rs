@@ -1,0 +1,107 @@
+//! The targets of convergence, and which of them a round misses.
+
+/// For the concentrations, the noise and the log-likelihood.
+pub(crate) const STRICT_RHAT: f64 = 1.01;
+pub(crate) const FEWEST_EFFECTIVE_DRAWS: f64 = 400.0;
+
+/// For r and the exposures, of which there are many.
+pub(crate) const LOOSE_RHAT: f64 = 1.05;
+
+/// Smaller shares of r, and smaller exposures, are not watched.
+pub(crate) const WATCHED_R: f64 = 0.001;
+pub(crate) const WATCHED_EXPOSURE: f64 = 0.01;
+
+/// The share of watched exposures that may miss their target.
+const TOLERATED: f64 = 0.001;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Verdict {
+    /// Each missed target, in words.
+    pub faults: Vec<String>,
+    /// About how many times longer the kept part must be to meet them all.
+    pub shortfall: f64,
+    /// The largest R̂ watched, and its quantity.
+    pub worst: Option<(f64, String)>,
+    pub min_ess: Option<f64>,
+}
+
+/// The R̂ of a watched quantity, and its name.
+pub(crate) type Watched = (f64, String);
+
+impl Verdict {
+    pub fn converged(&self) -> bool {
+        self.faults.is_empty()
+    }
+
+    /// R̂ − 1 falls about as the inverse of the run's length.
+    fn note_rhat(&mut self, (rhat, name): &Watched, limit: f64) {
+        self.shortfall = self.shortfall.max((rhat - 1.0) / (limit - 1.0));
+        if self.worst.as_ref().is_none_or(|worst| *rhat > worst.0) {
+            self.worst = Some((*rhat, name.clone()));
+        }
+    }
+
+    pub fn watch_strictly(&mut self, name: &str, rhat: Option<f64>, ess: Option<f64>) {
+        let (Some(rhat), Some(ess)) = (rhat, ess) else {
+            self.faults = vec!["there are too few draws to judge".into()];
+            return;
+        };
+        self.note_rhat(&(rhat, name.into()), STRICT_RHAT);
+        self.shortfall = self.shortfall.max(FEWEST_EFFECTIVE_DRAWS / ess);
+        self.min_ess = Some(self.min_ess.map_or(ess, |least| least.min(ess)));
+        if rhat > STRICT_RHAT || ess < FEWEST_EFFECTIVE_DRAWS {
+            self.faults.push(format!("{name} has R-hat {rhat:.3} and ESS {ess:.0} (wanted: at most {STRICT_RHAT}, at least {FEWEST_EFFECTIVE_DRAWS})"));
+        }
+    }
+
+    /// Every one of `watched` must meet the loose target.
+    pub fn watch_all(&mut self, kind: &str, watched: Vec<Watched>) {
+        let count = watched.len();
+        self.watch_many(kind, watched, count, 0);
+    }
+
+    /// Of `count` exposures, `highest` holds at least those above the target and the next highest.
+    pub fn watch_exposures(&mut self, highest: Vec<Watched>, count: usize) {
+        self.watch_many("exposures above 1 %", highest, count, (TOLERATED * count as f64) as usize);
+    }
+
+    fn watch_many(&mut self, kind: &str, mut watched: Vec<Watched>, count: usize, tolerated: usize) {
+        watched.sort_by(|a, b| b.0.total_cmp(&a.0));
+        watched.get(tolerated).inspect(|deciding| self.note_rhat(deciding, LOOSE_RHAT));
+        let missed = watched.partition_point(|one| one.0 > LOOSE_RHAT);
+        if missed > tolerated {
+            let worst: Vec<String> =
+                watched[..missed.min(5)].iter().map(|(rhat, name)| format!("{name} ({rhat:.2})")).collect();
+            self.faults.push(format!(
+                "{missed} of {count} {kind} have R-hat above {LOOSE_RHAT}; the worst: {}",
+                worst.join(", ")
+            ));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn one_exposure_in_a_thousand_may_miss() {
+        let watched = |rhats: &[f64]| rhats.iter().map(|&rhat| (rhat, format!("SBS1 in {rhat}"))).collect();
+        let (mut passed, mut failed) = (Verdict::default(), Verdict::default());
+        passed.watch_exposures(watched(&[1.02, 1.3, 1.2]), 2000);
+        assert!(passed.converged() && passed.worst.unwrap().0 == 1.02);
+        failed.watch_exposures(watched(&[1.02, 1.3, 1.2]), 1999);
+        assert!(failed.faults[0].starts_with("2 of 1999 exposures") && failed.faults[0].contains("SBS1 in 1.3"));
+    }
+
+    #[test]
+    fn a_strict_target_needs_both_figures() {
+        for (rhat, ess, converged) in
+            [(Some(1.005), 500.0, true), (Some(1.02), 500.0, false), (Some(1.0), 399.0, false), (None, 500.0, false)]
+        {
+            let mut verdict = Verdict::default();
+            verdict.watch_strictly("c[2]", rhat, Some(ess));
+            assert_eq!(verdict.converged(), converged);
+        }
+    }
+}
