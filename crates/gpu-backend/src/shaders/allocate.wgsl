@@ -1,7 +1,7 @@
 // The latent counts y, of which only the sums are kept. An item is a piece of one cell.
 //
 // This kernel has the longest loops: STRETCH turns for the noise layer, then for each of at most
-// 512 components under 80. That is below the 65,535 at which Mesa's software device ends them.
+// 512 components under 95. That is below the 65,535 at which Mesa's software device ends them.
 
 // Weights of at most 1 are summed in these units, so that taking them off again is exact.
 const WEIGHT_UNITS = 4194304.0;
@@ -58,9 +58,10 @@ fn seat_noise(piece: Piece) -> u32 {
 // least 1, so every chance is at most one half and has a small relative error, however tiny it is.
 fn split_over_components(piece: Piece) {
     let components = job.own.components;
-    let rows = vec2(
+    let rows = vec3(
         row_at(job.own.hidden, piece.sample, components),
         global_at(replica_of(piece.sample), job.own.weights + piece.feature),
+        job.own.features,
     );
     var heaviest = 0u;
     var ln_heaviest = LN_ZERO;
@@ -75,11 +76,19 @@ fn split_over_components(piece: Piece) {
     }
     var left = piece.count;
     var component = 0u;
-    for (; component < components && left > 0u; component++) {
-        let weight = select(exp(ln_cell_weight(rows, component) - ln_heaviest), 0.0, component == heaviest);
-        to_come -= min(in_units(weight), to_come);
-        let count = binomial_variate(left, weight / (weight + 1.0 + f32(to_come) / WEIGHT_UNITS));
-        record(piece, component, count);
+    while component < components && left > 0u {
+        // Most components get nothing. Passing them in a loop of their own lets the invocations
+        // that run in step draw their costly binomials together.
+        var chance = 0.0;
+        var point = 1.0;
+        for (; component < components && point >= f32(left) * chance; component++) {
+            let weight = select(exp(ln_cell_weight(rows, component) - ln_heaviest), 0.0, component == heaviest);
+            to_come -= min(in_units(weight), to_come);
+            chance = weight / (weight + 1.0 + f32(to_come) / WEIGHT_UNITS);
+            point = uniform_variate();
+        }
+        let count = binomial_variate(left, chance, point);
+        record(piece, component - 1u, count);
         left -= count;
     }
     // If the device cut the loop short, the rest goes missing, and `weigh_evidence` reports it.
@@ -88,8 +97,9 @@ fn split_over_components(piece: Piece) {
     }
 }
 
-fn ln_cell_weight(rows: vec2<u32>, component: u32) -> f32 {
-    return units[rows.x + component] + globals[rows.y + component * job.own.features];
+// `rows` is where the sample's θ starts, where the feature's φ starts, and the stride of φ.
+fn ln_cell_weight(rows: vec3<u32>, component: u32) -> f32 {
+    return units[rows.x + component] + globals[rows.y + component * rows.z];
 }
 
 fn in_units(weight: f32) -> u32 {

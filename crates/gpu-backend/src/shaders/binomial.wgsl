@@ -5,16 +5,17 @@ const INVERSION_TERMS = 40u;
 // A try succeeds with a chance above 0.7.
 const BINOMIAL_TRIES = 32u;
 
-fn binomial_variate(trials: u32, chance: f32) -> u32 {
+// `point` is a fresh uniform variate. If it is at least the mean, the result is 0, so that a caller
+// can pass over most tiny chances without a call.
+fn binomial_variate(trials: u32, chance: f32, point: f32) -> u32 {
     if f32(trials) * chance < 10.0 {
-        return binomial_by_inversion(trials, chance);
+        return binomial_by_inversion(trials, chance, point);
     }
     return binomial_by_rejection(f32(trials), chance);
 }
 
 // Zero takes the top of the uniform's range, so that a tiny chance keeps its relative accuracy.
-fn binomial_by_inversion(trials: u32, chance: f32) -> u32 {
-    let point = uniform_variate();
+fn binomial_by_inversion(trials: u32, chance: f32, point: f32) -> u32 {
     let mean = f32(trials) * chance;
     if point >= mean {
         return 0u;

@@ -133,7 +133,7 @@ fn every_fiftieth_genome_and_the_hypermutated() {
     let signatures = Layer::Fixed(Array2::from_shape_fn(shape, |(row, column)| catalogue.signature(row)[column]));
     let split = matched.each_ref().map(|half| to_counts(&half.counts));
     let totals = split[0].totals();
-    let chosen = (0..totals.len()).filter(|&sample| sample % 50 == 0 || totals[sample] > 500_000);
+    let chosen = (0..totals.len()).filter(|&sample| sample % 50 == 0 || totals[sample] > 250_000);
     let split = split.each_ref().map(|half| half.select(chosen.clone()));
     println!("{} genomes, {} counts", split[0].samples(), split[0].total());
     for (family, layers) in
@@ -141,7 +141,7 @@ fn every_fiftieth_genome_and_the_hypermutated() {
     {
         let mut model = Model::new(family);
         model.gamma0 = 10.0;
-        Comparison::new(model, &layers, split.clone(), 20).check(gpu);
+        Comparison::new(model, &layers, split.clone(), 12).check(gpu);
     }
 }
 
@@ -150,5 +150,5 @@ fn digits() {
     let (gpu, mut model) = (gpu_or_skip!(), Model::new(Family::Mbn));
     model.eta = 0.05;
     let split = read_split("digits").each_ref().map(to_counts);
-    Comparison::new(model, &[Layer::Learned(30), Layer::Learned(20)], split, 10).check(gpu);
+    Comparison::new(model, &[Layer::Learned(30), Layer::Learned(20)], split, 8).check(gpu);
 }

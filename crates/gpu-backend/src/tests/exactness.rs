@@ -83,3 +83,13 @@ fn noise_layer() {
     check(gpu, Case::learned(Family::Pgbn, &[3, 2]).noisy(), &[]);
     assert!(largest_z(gpu, &Case::learned(Family::Mbn, &[3]).noisy().large(60_000), REPLICATES / 10) < Z_LIMIT);
 }
+
+/// A step that did nothing would pass the tests above.
+#[test]
+fn a_sweep_moves_every_variable() {
+    let (gpu, case) = (gpu_or_skip!(), Case::learned(Family::Pgbn, &[3, 2]).noisy().learning_eta());
+    let (start, counts) = case.simulate(Key::new(1));
+    let mut chain = GpuChain::new(gpu, case.model, &counts, &start).unwrap();
+    let [first, second] = [0..1, 1..2].map(|sweeps| statistics::of(&after_sweeps(&mut chain, sweeps), &counts));
+    assert!(first.iter().zip(&second).all(|(first, second)| first != second), "{first:?} and {second:?}");
+}

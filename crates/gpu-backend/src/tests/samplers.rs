@@ -96,7 +96,7 @@ fn gammas_of_vanishing_shapes_keep_their_order() {
 
 #[test]
 fn binomial() {
-    let probe = Probe::new(gpu_or_skip!(), "binomial_variate(count, real)");
+    let probe = Probe::new(gpu_or_skip!(), "binomial_variate(count, real, uniform_variate())");
     let by_inversion = [(1, 0.3), (7, 0.5), (19, 0.5), (1000, 0.0099), (STRETCH, 2e-8)];
     let by_rejection = [(20, 0.5), (100, 0.11), (1000, 0.3), (STRETCH, 0.00062), (STRETCH, 0.5)];
     for (trials, chance) in by_inversion.into_iter().chain(by_rejection) {

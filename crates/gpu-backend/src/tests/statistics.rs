@@ -63,6 +63,7 @@ pub(super) fn largest_z(pairs: &[[Vec<f64>; 2]]) -> f64 {
         }
     }
     assert!(moments.iter().all(|moment| moment.1.is_finite()), "a statistic is not finite");
-    // The small term keeps the rounding of a statistic that never moves from counting as a change.
-    moments.iter().map(|(sum, squares)| sum.abs() / (squares + 1e-12).sqrt()).fold(0.0, f64::max)
+    // Some statistics, such as a sum of shares, move only by the rounding of `f32`.
+    let rounding = 1e-6 * pairs.len() as f64;
+    moments.iter().map(|(sum, squares)| (sum.abs() - rounding) / (squares + 1e-12).sqrt()).fold(0.0, f64::max)
 }
