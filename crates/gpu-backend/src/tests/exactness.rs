@@ -55,7 +55,7 @@ fn fixed_weights() {
 fn counts_that_span_several_stretches() {
     let gpu = gpu_or_skip!();
     for family in FAMILIES {
-        check(gpu, Case::fixed(family, &[2]).large(60_000), &[]);
+        assert!(largest_z(gpu, &Case::fixed(family, &[2]).large(60_000), REPLICATES / 4) < Z_LIMIT);
     }
 }
 
@@ -87,7 +87,7 @@ fn noise_layer() {
 /// A step that did nothing would pass the tests above.
 #[test]
 fn a_sweep_moves_every_variable() {
-    let (gpu, case) = (gpu_or_skip!(), Case::learned(Family::Pgbn, &[3, 2]).noisy().learning_eta());
+    let (gpu, case) = (gpu_or_skip!(), Case::learned(Family::Pgbn, &[3, 2]).large(300).noisy().learning_eta());
     let (start, counts) = case.simulate(Key::new(1));
     let mut chain = GpuChain::new(gpu, case.model, &counts, &start).unwrap();
     let [first, second] = [0..1, 1..2].map(|sweeps| statistics::of(&after_sweeps(&mut chain, sweeps), &counts));

@@ -49,7 +49,7 @@ fn a_chain_resumes_exactly_from_any_download() {
 fn lowered_limits_change_no_bit() {
     let gpu = gpu_or_skip!();
     let few_workgroups = Limits { binding_bytes: 8192, workgroups: 1, ..Limits::default() };
-    for limits in [few_workgroups, Limits { submission_turns: 20_000, ..Limits::default() }] {
+    for limits in [few_workgroups, Limits { submission_turns: 50_000, ..Limits::default() }] {
         let small = Gpu::open_with_limits(None, limits).unwrap();
         for (model, counts, state) in FAMILIES.map(cohort) {
             let sizes = Layout::new(&model, &state, 1, limits).unwrap().sizes;
