@@ -1,0 +1,1 @@
+"""What the Snakemake rules do in Python. Nothing here imports Snakemake."""
