@@ -1,0 +1,55 @@
+//! Signature attribution: negative binomial counts over exposures that may be exactly zero.
+//!
+//! A [`Catalogue`] holds the signatures and is shared by all chains. A [`Cohort`] is one chain, and
+//! its [`State`] resumes it. A [`Prior`] holds what a finished run learned, for use on other tumours.
+//! `docs/attribution-model.md` gives the model and the moves.
+//!
+//! This crate does no I/O and makes no threads: it spreads tumours over the caller's rayon pool.
+//!
+//! ```
+//! use mbn_attribution::{Catalogue, Cohort};
+//! use mbn_models::{Counts, Key, Matrix};
+//!
+//! let mut signatures = Matrix::filled(2, 3, 0.0);
+//! signatures.values_mut().copy_from_slice(&[0.9, 0.1, 0.0, 0.0, 0.1, 0.9]);
+//! let mut counts = Counts::new(3);
+//! counts.push([(0, 90), (1, 8)])?;
+//!
+//! let key = Key::new(1);
+//! let mut cohort = Cohort::start(Catalogue::new(&signatures)?, counts.into(), 1, key.child(0))?;
+//! for sweep in 1..=100 {
+//!     cohort.sweep(key.child(sweep));
+//!     if sweep == 50 {
+//!         cohort.tune();
+//!     }
+//! }
+//! let mut fractions = Matrix::filled(1, 2, 0.0);
+//! cohort.fractions(key.child(101), &mut fractions);
+//! assert!(fractions.row(0)[0] > 0.9);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+#[macro_use]
+mod planted;
+
+mod catalogue;
+mod cohort;
+mod error;
+mod fit_quality;
+mod lanes;
+mod moves;
+mod population;
+mod predict;
+mod prior;
+mod start;
+mod state;
+mod sweep;
+mod tuning;
+mod walker;
+
+pub use catalogue::Catalogue;
+pub use cohort::Cohort;
+pub use error::AttributionError;
+pub use fit_quality::{FitQuality, poor_fit};
+pub use prior::Prior;
+pub use state::State;

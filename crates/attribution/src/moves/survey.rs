@@ -1,0 +1,162 @@
+//! The posterior at eight points of a line: its foot, and a grid of seven exposures.
+//!
+//! The grid is evenly spaced in the quantiles of a guide, and passes through the current exposure,
+//! or has a random offset if the signature is absent. It is the same grid from each of its points,
+//! so drawing a point in proportion to posterior / guide is a Gibbs step.
+
+use fearless_simd::{dispatch, f64x8, prelude::*};
+use mbn_core_distributions::vector::{level, math};
+use mbn_core_distributions::{Stream, categorical};
+
+use super::Given;
+use crate::catalogue::BACKGROUND;
+use crate::lanes::LANES;
+use crate::population::Normal;
+use crate::state::Tumour;
+use crate::walker::Walker;
+
+const GRID: f64 = (LANES - 1) as f64;
+/// The log mass of a point out of bounds; finite, so that differences are never NaN.
+const FORBIDDEN: f64 = -1e300;
+/// The guide's scale, in standard deviations of the approximate posterior.
+const GUIDE_WIDTH: f64 = 1.4;
+
+/// Student's t with two degrees of freedom for ln w: heavy tails, and quantiles in closed form.
+struct Guide {
+    centre: f64,
+    scale: f64,
+}
+
+impl Guide {
+    /// Combines a normal likelihood for w, given by its slope at 0, with a normal prior for ln w.
+    fn new(slope: f64, curvature: f64, prior: Normal) -> Self {
+        let score = (slope / curvature.sqrt()).clamp(-1e6, 1e6);
+        // The mode of the likelihood as a density of ln w, in standard deviations.
+        let peak = 0.5 * (score + (score * score + 4.0).sqrt());
+        let ln_peak = libm::log(peak / curvature.sqrt());
+        // Below its peak, a likelihood that allows absence is flat in ln w.
+        let precision = if prior.mean > ln_peak { 1.0 + peak * peak } else { score.max(0.0) * score.max(0.0) };
+        let posterior = prior.observe(ln_peak, 1.0 / (precision + 1e-9));
+        Self { centre: posterior.mean, scale: GUIDE_WIDTH * posterior.variance.sqrt() }
+    }
+}
+
+/// Point 0 is the foot. Point 1 is the current exposure, if there is one.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Survey {
+    pub exposures: [f64; LANES],
+    /// ln w − s.
+    pub magnitudes: [f64; LANES],
+    /// The log of the likelihood and the members' priors, times the stretch of ln w that the point stands for.
+    pub ln_masses: [f64; LANES],
+}
+
+impl Survey {
+    /// Surveys a line from its foot. `guess` stands in for the signature's magnitude in the guide.
+    pub fn new(given: Given, walker: &mut Walker, tumour: &Tumour, line: usize, current: f64, guess: Normal) -> Self {
+        let prior = Normal { mean: guess.mean + tumour.burden, ..guess };
+        let guide = Guide::new(walker.slope(tumour, line), walker.lines[line].curvature, prior);
+        let place = (current > 0.0).then(|| (libm::log(current) - guide.centre) / guide.scale);
+        let offset = place.map_or_else(|| walker.stream.uniform(), |t| 0.5 + 0.5 * t / (2.0 + t * t).sqrt());
+        let mut places = [place.unwrap_or(0.0); LANES];
+        for (point, place) in places.iter_mut().enumerate().skip(1 + usize::from(current > 0.0)) {
+            let turned = offset + (point - 1) as f64 / GRID;
+            let quantile = (turned - f64::from(turned >= 1.0)).clamp(1e-15, 1.0 - 1e-15);
+            *place = (2.0 * quantile - 1.0) / (2.0 * quantile * (1.0 - quantile)).sqrt();
+        }
+        dispatch!(level(), simd => {
+            let places = f64x8::load_array(simd, places);
+            let ln_exposures = places * guide.scale + guide.centre;
+            let bounded = ln_exposures.max(-100.0).min(100.0);
+            let mut exposures = math::exp(simd, bounded).to_array();
+            exposures[0] = 0.0;
+            let square = places * places + 2.0;
+            let mut ln_stretches = math::ln(simd, square * square.sqrt() * (guide.scale / GRID)).to_array();
+            if planted!(GuideIgnored) {
+                ln_stretches = [0.0; LANES];
+            }
+            ln_stretches[0] = 0.0;
+            let ln_densities = ln_densities(simd, given, walker, tumour, line, f64x8::load_array(simd, exposures));
+            let mut ln_masses = (ln_densities + f64x8::load_array(simd, ln_stretches)).to_array();
+            for point in 1..LANES {
+                if ln_exposures[point] != bounded[point] {
+                    ln_masses[point] = FORBIDDEN;
+                }
+            }
+            Self { exposures, magnitudes: (bounded - tumour.burden).to_array(), ln_masses }
+        })
+    }
+
+    /// The posterior of the points under the signature's own prior.
+    pub fn weigh(&self, ln_odds: f64, magnitude: Normal) -> Weights {
+        let constant = ln_odds + magnitude.ln_constant();
+        let mut ln_weights = self.ln_masses;
+        for (ln_weight, &value) in ln_weights.iter_mut().zip(&self.magnitudes).skip(1) {
+            *ln_weight += constant + magnitude.ln_kernel(value);
+        }
+        Weights::new(ln_weights)
+    }
+
+    /// Rules out the foot.
+    pub fn without_foot(mut self) -> Self {
+        self.ln_masses[0] = FORBIDDEN;
+        self
+    }
+
+    /// The exposure at a drawn point, or `current` if rounding has put every point out of bounds.
+    pub fn draw(&self, stream: &mut Stream, weights: &Weights, current: f64) -> f64 {
+        if weights.ln_scale > 0.5 * FORBIDDEN { self.exposures[categorical(stream, &weights.scaled)] } else { current }
+    }
+}
+
+/// Weights of the points, scaled so that the largest is 1.
+pub(crate) struct Weights {
+    pub scaled: [f64; LANES],
+    ln_scale: f64,
+}
+
+impl Weights {
+    pub fn new(ln_weights: [f64; LANES]) -> Self {
+        let ln_scale = ln_weights.into_iter().fold(FORBIDDEN, f64::max);
+        let scaled = dispatch!(level(), simd => {
+            math::exp(simd, (f64x8::load_array(simd, ln_weights) - ln_scale).max(-400.0)).to_array()
+        });
+        Self { scaled, ln_scale }
+    }
+
+    pub fn ln_total(&self) -> f64 {
+        self.ln_scale + libm::log(self.scaled.iter().sum())
+    }
+}
+
+/// The log likelihood and the members' log priors, up to a constant, at eight exposures on a line.
+#[inline(always)]
+fn ln_densities<S: Simd>(
+    simd: S,
+    given: Given,
+    walker: &Walker,
+    tumour: &Tumour,
+    line: usize,
+    exposures: f64x8<S>,
+) -> f64x8<S> {
+    let (line, noise, channels) = (&walker.lines[line], given.population.noise, given.catalogue.channels());
+    let (counts, foot, change) = (&walker.counts[..channels], &walker.means[..channels], &line.change[..channels]);
+    let (mut sum, inverse_noise) = (f64x8::splat(simd, 0.0), 1.0 / noise);
+    for channel in 0..channels {
+        let means = (exposures * change[channel] + foot[channel]).max(BACKGROUND);
+        sum += math::ln(simd, means) * counts[channel]
+            - math::ln(simd, means * inverse_noise + 1.0) * (counts[channel] + noise);
+    }
+    let mut lowest = f64x8::splat(simd, f64::INFINITY);
+    for &slot in &walker.members {
+        let member = walker.eligible[slot];
+        let (left, prior) =
+            (exposures * -line.give[slot] + tumour.exposures[member], given.population.magnitudes[member]);
+        lowest = lowest.min(left);
+        let ln_left = math::ln(simd, left.max(1e-300));
+        let gap = ln_left - (prior.mean + tumour.burden);
+        sum -= ln_left + gap * gap * (0.5 / prior.variance);
+    }
+    let bound = if planted!(MembersMayFall) { 0.0 } else { walker.threshold };
+    lowest.simd_gt(bound).select(sum, f64x8::splat(simd, FORBIDDEN))
+}

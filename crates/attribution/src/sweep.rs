@@ -1,0 +1,60 @@
+//! The order of the moves.
+
+use mbn_core_distributions::Key;
+use rayon::prelude::*;
+
+use crate::Cohort;
+use crate::moves::group::{self, GroupTables};
+use crate::moves::{Given, shared, tumour};
+
+/// The fewest tumours worth handing to another thread.
+pub(crate) const FEWEST_TUMOURS: usize = 8;
+/// Jumps between groups in a sweep under a fixed prior, where tumours are often small.
+const FIXED_JUMPS: usize = 8;
+
+impl Cohort {
+    /// One transition of the chain. Give each sweep a key of its own.
+    pub fn sweep(&mut self, key: Key) {
+        self.move_tumours(key.child(0));
+        if !self.state.fixed {
+            let stream = &mut key.child(1).stream();
+            for signature in 0..self.catalogue.signatures() {
+                if stream.uniform() < self.state.tuning.visits[signature] {
+                    self.update_signature(signature, stream);
+                }
+            }
+            self.update_noise(stream);
+            shared::magnitudes(&mut self.state, stream);
+            shared::burdens(&mut self.state, stream);
+            shared::presence(&mut self.state, stream);
+        }
+        self.state.tuning.record(&self.state.population);
+        self.state.tumours.iter_mut().for_each(|tumour| tumour.tuning.record(&tumour.exposures));
+    }
+
+    /// Moves each tumour by itself, and leaves its stream open and its members gathered.
+    fn move_tumours(&mut self, key: Key) {
+        let (fixed, given) =
+            (self.state.fixed, Given { catalogue: &self.catalogue, population: &self.state.population });
+        let tables = (given.population.groups.len() > 1).then(|| GroupTables::new(given.population));
+        let items = (&mut self.walkers, &mut self.state.tumours).into_par_iter();
+        items.with_min_len(FEWEST_TUMOURS).with_max_len(4 * FEWEST_TUMOURS).for_each(|(walker, own)| {
+            walker.stream = key.child(own.sample as u64).stream();
+            if let Some(tables) = &tables {
+                (0..if fixed { FIXED_JUMPS } else { 1 }).for_each(|_| group::jump(given, tables, walker, own));
+                group::assign(given, tables, walker, own);
+            }
+            tumour::burden(given, walker, own);
+            walker.gather_members(given.catalogue, own);
+            if fixed {
+                // Nothing else visits the unlikely signatures.
+                tumour::round(given, walker, own, 0.5);
+            }
+            for _ in 0..(own.tuning.rounds + walker.stream.uniform()) as usize {
+                tumour::round(given, walker, own, 0.02);
+                tumour::burden(given, walker, own);
+                walker.gather_members(given.catalogue, own);
+            }
+        });
+    }
+}

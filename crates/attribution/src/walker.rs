@@ -1,0 +1,206 @@
+//! One tumour's working space: its counts, its current means, and the lines it can move along.
+//!
+//! On a signature's line the *members* give way, so that the means change as little as they can.
+//! The members are the other eligible signatures above a threshold. No move takes one down to the
+//! threshold, so the line is the same from all its points, and moving along it is a shear.
+
+use fearless_simd::dispatch;
+use mbn_core_distributions::{Stream, vector::level};
+
+use crate::Catalogue;
+use crate::lanes::{LANES, add_scaled, dot, put, vector};
+use crate::state::Tumour;
+
+/// How many signatures, those with the largest typical exposures, are eligible to be members.
+const SLOTS: usize = 24;
+/// Scales the pull of a member toward its typical exposure, which stands in for its prior.
+const STIFFNESS: f64 = 1.0;
+/// The lowest threshold, as a share of the tumour.
+const LOWEST_THRESHOLD: f64 = 0.001;
+
+pub(crate) struct Line {
+    pub signature: usize,
+    /// What the member in each slot gives up for a unit of the signature.
+    pub give: [f64; SLOTS],
+    /// What that unit does to the means.
+    pub change: Vec<f64>,
+    /// The curvature of the approximate log posterior along the line, less the signature's own prior.
+    pub curvature: f64,
+}
+
+pub(crate) struct Walker {
+    pub stream: Stream,
+    pub whole_counts: Vec<u32>,
+    pub counts: Vec<f64>,
+    pub total: f64,
+    pub means: Vec<f64>,
+    /// The inverse variance of each count, at the typical exposures.
+    metric: Vec<f64>,
+    /// The signature in each slot.
+    pub eligible: Vec<usize>,
+    pub threshold: f64,
+    /// The slots of the members.
+    pub members: Vec<usize>,
+    /// The inverse of the members' Gram matrix, by slot; zero in the other slots.
+    inverse: Box<[[f64; SLOTS]; SLOTS]>,
+    /// Two, for swaps.
+    pub lines: [Line; 2],
+    pub spare_channels: Vec<f64>,
+    pub spare_exposures: Vec<f64>,
+}
+
+impl Walker {
+    pub fn new(whole_counts: Vec<u32>, signatures: usize) -> Self {
+        let counts: Vec<f64> = whole_counts.iter().map(|&count| f64::from(count)).collect();
+        let zeros = || vec![0.0; counts.len()];
+        Self {
+            stream: Stream::new(0),
+            total: counts.iter().sum(),
+            means: zeros(),
+            metric: zeros(),
+            eligible: Vec::new(),
+            threshold: 0.0,
+            members: Vec::with_capacity(SLOTS),
+            inverse: Box::new([[0.0; SLOTS]; SLOTS]),
+            lines: [0, 1].map(|signature| Line { signature, give: [0.0; SLOTS], change: zeros(), curvature: 1.0 }),
+            spare_channels: zeros(),
+            spare_exposures: vec![0.0; signatures],
+            whole_counts,
+            counts,
+        }
+    }
+
+    /// Derives what depends on the tuning.
+    pub fn adopt(&mut self, catalogue: &Catalogue, tumour: &Tumour, typical_noise: f64) {
+        let typical = &tumour.tuning.typical;
+        catalogue.mix(typical, &mut self.metric);
+        for (metric, count) in self.metric.iter_mut().zip(&self.counts) {
+            let mean = 0.9 * *metric + 0.1 * count + 0.1;
+            *metric = 1.0 / (mean * (1.0 + mean / typical_noise));
+        }
+        self.eligible = (0..typical.len()).collect();
+        self.eligible.sort_by(|&a, &b| typical[b].total_cmp(&typical[a]));
+        self.eligible.truncate(SLOTS);
+    }
+
+    /// Draws a threshold, which does not depend on the exposures, and finds the members.
+    pub fn gather_members(&mut self, catalogue: &Catalogue, tumour: &Tumour) {
+        catalogue.mix(&tumour.exposures, &mut self.means);
+        let lowest = (0.1 * self.total.sqrt()).max(LOWEST_THRESHOLD * self.total);
+        self.threshold = lowest * libm::exp(3.0 * self.stream.uniform());
+        self.members.clear();
+        *self.inverse = [[0.0; SLOTS]; SLOTS];
+        for slot in 0..self.eligible.len() {
+            if tumour.exposures[self.eligible[slot]] > self.threshold {
+                self.aim(catalogue, self.eligible[slot], 0);
+                self.admit(tumour, slot, 0);
+            }
+        }
+    }
+
+    /// Moves to the foot of the signature's line, where it is absent, and returns the exposure it
+    /// had. The foot may be out of bounds: [`Self::land`] must follow.
+    pub fn lift(&mut self, catalogue: &Catalogue, tumour: &mut Tumour, signature: usize) -> f64 {
+        self.dismiss(signature);
+        self.aim(catalogue, signature, 0);
+        let exposure = tumour.exposures[signature];
+        self.shift(tumour, 0, -exposure);
+        exposure
+    }
+
+    /// Moves from the foot of a line to the given exposure.
+    pub fn land(&mut self, tumour: &mut Tumour, line: usize, exposure: f64) {
+        self.shift(tumour, line, exposure);
+        let slot = self.eligible.iter().position(|&signature| signature == self.lines[line].signature);
+        if let Some(slot) = slot.filter(|_| exposure > self.threshold) {
+            self.admit(tumour, slot, line);
+        }
+    }
+
+    /// Finds the line of a signature that is not a member.
+    pub fn aim(&mut self, catalogue: &Catalogue, signature: usize, line: usize) {
+        let (line, weighted, own) =
+            (&mut self.lines[line], &mut self.spare_channels[..], catalogue.spectrum(signature));
+        (line.signature, line.give) = (signature, [0.0; SLOTS]);
+        line.change.copy_from_slice(own);
+        let mut overlaps = [0.0; SLOTS];
+        dispatch!(level(), simd => {
+            for index in 0..weighted.len() / LANES {
+                put(vector(simd, own, index) * vector(simd, &self.metric, index), weighted, index);
+            }
+            for &slot in &self.members {
+                overlaps[slot] = dot(simd, weighted, catalogue.spectrum(self.eligible[slot]));
+            }
+            for &slot in &self.members {
+                add_scaled(simd, &mut line.give, overlaps[slot], &self.inverse[slot]);
+            }
+            for &slot in &self.members {
+                add_scaled(simd, &mut line.change, -line.give[slot], catalogue.spectrum(self.eligible[slot]));
+            }
+            // The floor keeps the Gram matrix invertible when signatures are duplicates.
+            let alone = dot(simd, weighted, own);
+            line.curvature = (alone - dot(simd, &line.give, &overlaps)).max(0.0) + 1e-8 * alone;
+        });
+    }
+
+    /// At the foot of a line, the slope of the approximate log posterior.
+    pub fn slope(&mut self, tumour: &Tumour, line: usize) -> f64 {
+        let (line, residuals) = (&self.lines[line], &mut self.spare_channels[..]);
+        let fit = dispatch!(level(), simd => {
+            for index in 0..residuals.len() / LANES {
+                let gap = vector(simd, &self.counts, index) - vector(simd, &self.means, index);
+                put(gap * vector(simd, &self.metric, index), residuals, index);
+            }
+            dot(simd, residuals, &line.change)
+        });
+        let pull = |&slot: &usize| {
+            let member = self.eligible[slot];
+            line.give[slot]
+                * self.stiffness(tumour, member)
+                * (tumour.exposures[member] - tumour.tuning.typical[member])
+        };
+        fit + self.members.iter().map(pull).sum::<f64>()
+    }
+
+    fn stiffness(&self, tumour: &Tumour, signature: usize) -> f64 {
+        let reach = tumour.tuning.typical[signature] + self.threshold;
+        STIFFNESS / (reach * reach)
+    }
+
+    fn shift(&mut self, tumour: &mut Tumour, line: usize, step: f64) {
+        if step == 0.0 {
+            return;
+        }
+        let line = &self.lines[line];
+        tumour.exposures[line.signature] += step;
+        for &slot in &self.members {
+            tumour.exposures[self.eligible[slot]] -= step * line.give[slot];
+        }
+        dispatch!(level(), simd => add_scaled(simd, &mut self.means, step, &line.change));
+    }
+
+    /// Borders the inverse with the line's signature.
+    fn admit(&mut self, tumour: &Tumour, slot: usize, line: usize) {
+        let line = &self.lines[line];
+        let (mut border, pivot) = (line.give, line.curvature + self.stiffness(tumour, line.signature));
+        border[slot] = -1.0;
+        self.members.push(slot);
+        self.add_outer_product(&border, 1.0 / pivot);
+    }
+
+    fn dismiss(&mut self, signature: usize) {
+        let Some(place) = self.members.iter().position(|&slot| self.eligible[slot] == signature) else { return };
+        let slot = self.members.swap_remove(place);
+        let border = std::mem::replace(&mut self.inverse[slot], [0.0; SLOTS]);
+        self.add_outer_product(&border, -1.0 / border[slot]);
+        self.members.iter().for_each(|&member| self.inverse[member][slot] = 0.0);
+    }
+
+    fn add_outer_product(&mut self, border: &[f64; SLOTS], scale: f64) {
+        dispatch!(level(), simd => {
+            for &slot in &self.members {
+                add_scaled(simd, &mut self.inverse[slot], scale * border[slot], border);
+            }
+        });
+    }
+}
