@@ -7,7 +7,7 @@ include: "rules/common.smk"
 if SETTINGS.grid:
     raise WorkflowError("`grid` belongs to sweep.smk")
 
-if SETTINGS.has_fixed_prior():
+if has_fixed_prior(SETTINGS.flags):
     RESULT = f"{LINK}/shards.tsv"
 
     include: "rules/shards.smk"

@@ -10,6 +10,9 @@ if not SETTINGS.grid:
 POINTS = SETTINGS.grid_points()
 RUNS = {name: Run(f"{OUT}/runs/{name}", SETTINGS.flags | point) for name, point in POINTS.items()}
 
+if any(has_fixed_prior(run.flags) for run in RUNS.values()):
+    raise WorkflowError("a sweep runs chains as jobs, which a fixed `prior` does not allow")
+
 
 include: "rules/rounds.smk"
 

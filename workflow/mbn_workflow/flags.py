@@ -28,6 +28,11 @@ class Run:
         return DEFAULT_CHAINS if chains is None else int(str(chains))
 
 
+def has_fixed_prior(flags: Flags) -> bool:
+    """Whether a tumour's result is independent of the others."""
+    return spell(flags.get("prior")) not in ("", "none")
+
+
 def worded(name: str, value: object) -> object:
     """Undo YAML's reading of a flag's word as a boolean."""
     return WORDED[name][value] if name in WORDED and isinstance(value, bool) else value

@@ -57,10 +57,6 @@ class Settings:
             shard_size=_positive("shard_size", config.get("shard_size", 1000)),
         )
 
-    def has_fixed_prior(self) -> bool:
-        """Whether a tumour's result is independent of the others."""
-        return spell(self.flags.get("prior")) not in ("", "none")
-
     def grid_points(self) -> dict[str, Flags]:
         """Every combination, under a name that stays the same as the grid grows."""
         combinations = itertools.product(*self.grid.values())

@@ -6,7 +6,6 @@ workflow=$(dirname "$(dirname "$(realpath "${BASH_SOURCE[0]}")")")
 # A shell would do harm with this name if it met it unquoted.
 awkward="it's a \"name\"; \$(touch injected) & {x} *"
 signatures=SBS1,SBS2,SBS5,SBS13
-command=${MBN_TEST_COMMAND:-attribute}
 
 fail() {
     echo "FAILED: $*" >&2
@@ -57,11 +56,9 @@ passed() {
 
 case_chains() {
     configure cohort unreliable-mbn.sh <<END
-command: $command
-flags: {signatures: cosmic, include: [$signatures], noise: on, chains: 2, max_sweeps: 750, checkpoint_every: 0.001s}
+flags: {include: [$signatures], noise: on, chains: 2, max_sweeps: 750, checkpoint_every: 0.001s}
 END
-    mbn "$command" "$awkward/counts.tsv" --signatures cosmic --include $signatures --noise on --chains 2 \
-        --max-sweeps 750 --out plain
+    mbn attribute "$awkward/counts.tsv" --include $signatures --noise on --chains 2 --max-sweeps 750 --out plain
     snake attribute cohort "$@" || fail "the workflow of chains"
     happened ended-chain
     happened ended-merge
@@ -73,11 +70,10 @@ END
 # Its prior is the plain run of case_chains.
 case_shards() {
     configure sharded unreliable-mbn.sh <<END
-command: $command
 shard_size: 8
 flags: {prior: plain}
 END
-    mbn "$command" "$awkward/counts.tsv" --prior plain --out plain-prior
+    mbn attribute "$awkward/counts.tsv" --prior plain --out plain-prior
     snake attribute sharded "$@" || fail "the workflow of shards"
     happened ended-shard
     happened resumed
