@@ -1,6 +1,6 @@
 //! A Markov chain whose state lives on the device.
 
-use mbn_models::{Counts, Family, Key, LayerState, Model, ModelError, State};
+use mbn_models::{Counts, Key, LayerState, Model, ModelError, State};
 
 use crate::layout::Layout;
 use crate::memory::Memory;
@@ -33,7 +33,7 @@ impl GpuChain {
         mut states: Vec<State>,
     ) -> Result<Self, GpuError> {
         model.check()?;
-        if !states.iter().all(|state| fits(state, &model, counts.features(), counts.samples() / states.len())) {
+        if !states.iter().all(|state| state.fits(&model, counts.features(), counts.samples() / states.len())) {
             return Err(ModelError::StateShape.into());
         }
         let memory = Memory::new(gpu, Layout::new(&model, &states[0], states.len() as u64, gpu.limits)?, counts)?;
@@ -46,7 +46,7 @@ impl GpuChain {
         let shape = |layer: &LayerState| (layer.components(), layer.learned);
         let same_layers = state.layers.iter().map(shape).eq(self.states[0].layers.iter().map(shape));
         let features = self.memory.layout.layers[0].features as usize;
-        if !(same_layers && fits(state, &self.model, features, self.totals.len())) {
+        if !(same_layers && state.fits(&self.model, features, self.totals.len())) {
             return Err(ModelError::StateShape.into());
         }
         self.states[0].clone_from(state);
@@ -79,17 +79,4 @@ impl GpuChain {
         }
         Ok(&self.states)
     }
-}
-
-/// Whether every table has the size that the model and the counts call for.
-fn fits(state: &State, model: &Model, features: usize, samples: usize) -> bool {
-    let (scales, mut below) = (if model.family == Family::Pgbn { samples } else { 0 }, features);
-    let layers_fit = state.layers.iter().all(|layer| {
-        let features = std::mem::replace(&mut below, layer.components());
-        [layer.weights.width(), layer.eta.len()] == [features; 2]
-            && [layer.hidden.width(), layer.hidden.values().len()] == [below, samples * below]
-            && [layer.totals.len(), layer.rates.len()] == [scales; 2]
-    });
-    let top_fits = [state.top.len(), state.top_tables.len()] == [below; 2];
-    layers_fit && top_fits && !state.layers.is_empty() && state.noise.is_some() == model.noise
 }

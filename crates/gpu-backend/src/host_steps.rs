@@ -1,8 +1,6 @@
 //! The two optional steps that need `f64` or 64-bit counts, and so run on the host: η and κ.
 
-use mbn_core_distributions::{
-    GammaPrior, Stream, concentration_given_tables, dirichlet, ln_rising, slice_step, table_count,
-};
+use mbn_core_distributions::{Stream, concentration_given_tables, dirichlet, ln_rising, slice_step, table_count};
 use mbn_models::{EtaPrior, Family, Model};
 
 use crate::GpuError;
@@ -65,9 +63,9 @@ fn redraw_eta(stream: &mut Stream, prior: EtaPrior, counts: &[u64], eta: &mut [f
     let tables: Vec<u64> = (eta.iter().enumerate())
         .map(|(feature, &eta)| rows.clone().map(|row| table_count(stream, row[feature], eta)).sum())
         .collect();
-    let scale_prior = GammaPrior { shape: prior.scale_shape.unwrap_or(eta.len() as f64), rate: prior.scale_rate };
     let customers = rows.map(|row| row.iter().sum());
-    let scale = concentration_given_tables(stream, eta.iter().sum(), scale_prior, tables.iter().sum(), customers);
+    let scale =
+        concentration_given_tables(stream, eta.iter().sum(), prior.scale(eta.len()), tables.iter().sum(), customers);
     let shapes: Vec<f64> = tables.iter().map(|&tables| prior.shares + tables as f64).collect();
     dirichlet(stream, &shapes, eta);
     eta.iter_mut().for_each(|share| *share *= scale);
@@ -76,7 +74,7 @@ fn redraw_eta(stream: &mut Stream, prior: EtaPrior, counts: &[u64], eta: &mut [f
 /// A slice step on ln κ, given the number of tables, the samples' `totals` and the PGBN's `sizes`.
 fn redraw_noise(stream: &mut Stream, model: &Model, noise: f64, tables: u64, totals: &[u32], sizes: &[f64]) -> f64 {
     let poisson = model.family == Family::Pgbn;
-    let (mean, deviation) = (if poisson { 0.0 } else { 3.0 * std::f64::consts::LN_10 }, 3.0);
+    let (mean, deviation) = model.noise_prior();
     let observed = sizes.iter().zip(totals).filter(|&(_, &total)| total > 0 || !model.empty_is_missing);
     let size: f64 = observed.map(|(size, _)| size).sum();
     let totals = totals.iter().map(|&total| f64::from(total));

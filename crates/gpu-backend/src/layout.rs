@@ -95,7 +95,7 @@ impl Layout {
         let mut sizes = Sizes::default();
         let layers = state.layers.iter().map(|layer| LayerLayout::new(layer, &mut sizes)).collect::<Result<_, _>>()?;
         let (poisson, components) = (model.family == Family::Pgbn, state.top.len() as u64);
-        let (shape, rate) = if poisson { (model.gamma0, model.c0) } else { (model.e0, model.f0) };
+        let concentration = model.concentration_prior();
         let ln = |value| libm::log(value) as f32;
         let network = NetworkLayout {
             poisson: poisson.into(),
@@ -104,8 +104,8 @@ impl Layout {
             depth: state.layers.len() as u32,
             ln_e0: ln(model.e0),
             ln_f0: ln(model.f0),
-            ln_concentration_shape: ln(shape),
-            ln_concentration_rate: ln(rate),
+            ln_concentration_shape: ln(concentration.shape),
+            ln_concentration_rate: ln(concentration.rate),
             ln_top_shape: ln(model.gamma0 / components as f64),
             top: reserve(&mut sizes.globals, components),
             noise: reserve(&mut sizes.globals, 1),

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::fast::{Effort, Lines, Restaurant};
 use crate::kernels::{Allocator, BLOCK, Mixer, WeightTables};
+use crate::matrix::aligned;
 use crate::noise::NoiseRow;
 use crate::workers::{Scratch, Workers};
 use crate::{Counts, Layer, LayerState, Matrix, Model, ModelError, Start, State};
@@ -127,7 +128,7 @@ impl Chain {
             mixer: Mixer::new(size),
             lines: Lines::new(line_components, counts.features()),
             vectors: [(); 3].map(|()| vec![0.0; size]),
-            feature_counts: vec![0; learned_weights],
+            feature_counts: aligned(0, learned_weights),
         });
         let mut chain = Self {
             work: (0..state.layers.len()).map(|layer| LayerWork::new(&state, layer)).collect(),

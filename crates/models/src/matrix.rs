@@ -1,21 +1,33 @@
 //! A table whose rows are plain slices, as the kernels want them.
 
+use aligned_vec::{AVec, ConstAlign};
 use ndarray::ArrayView2;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
+
+/// A vector load that crosses one of these takes twice as long.
+const CACHE_LINE: usize = 64;
+
+pub(crate) type Aligned<T> = AVec<T, ConstAlign<CACHE_LINE>>;
+
+pub(crate) fn aligned<T: Copy>(value: T, length: usize) -> Aligned<T> {
+    let mut values = Aligned::with_capacity(CACHE_LINE, length);
+    values.resize(length, value);
+    values
+}
 
 /// A dense table stored by rows, with at least one column.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Matrix<T = f64> {
     width: usize,
-    values: Vec<T>,
+    values: Aligned<T>,
 }
 
 impl<T: Copy + Send + Sync> Matrix<T> {
     /// `height` rows of `width` (at least 1) copies of `value`.
     pub fn filled(height: usize, width: usize, value: T) -> Self {
         let width = width.max(1);
-        Self { width, values: vec![value; height * width] }
+        Self { width, values: aligned(value, height * width) }
     }
 
     /// The number of rows.
@@ -72,7 +84,7 @@ impl<T: Copy + Send + Sync> Matrix<T> {
 
 impl<T: Copy> From<ArrayView2<'_, T>> for Matrix<T> {
     fn from(array: ArrayView2<'_, T>) -> Self {
-        Self { width: array.ncols().max(1), values: array.iter().copied().collect() }
+        Self { width: array.ncols().max(1), values: Aligned::from_iter(CACHE_LINE, array.iter().copied()) }
     }
 }
 

@@ -49,7 +49,8 @@ impl Default for EtaPrior {
 }
 
 impl EtaPrior {
-    pub(crate) fn scale(self, features: usize) -> GammaPrior {
+    #[doc(hidden)]
+    pub fn scale(self, features: usize) -> GammaPrior {
         GammaPrior { shape: self.scale_shape.unwrap_or(features as f64), rate: self.scale_rate }
     }
 }
@@ -123,12 +124,14 @@ impl Model {
     }
 
     /// The prior of a concentration that all samples share: the MBN's c, or the PGBN's Σ r.
-    pub(crate) fn concentration_prior(&self) -> GammaPrior {
+    #[doc(hidden)]
+    pub fn concentration_prior(&self) -> GammaPrior {
         if self.is_poisson() { GammaPrior { shape: self.gamma0, rate: self.c0 } } else { self.c_prior() }
     }
 
     /// The mean and standard deviation of the normal prior of ln κ, the noise concentration.
-    pub(crate) fn noise_prior(&self) -> (f64, f64) {
+    #[doc(hidden)]
+    pub fn noise_prior(&self) -> (f64, f64) {
         (if self.is_poisson() { 0.0 } else { 3.0 * std::f64::consts::LN_10 }, 3.0)
     }
 }

@@ -214,7 +214,8 @@ impl State {
     }
 
     /// Whether every table has the size that the model and the counts call for.
-    pub(crate) fn fits(&self, model: &Model, features: usize, samples: usize) -> bool {
+    #[doc(hidden)]
+    pub fn fits(&self, model: &Model, features: usize, samples: usize) -> bool {
         let (scales, mut below) = (if model.is_poisson() { samples } else { 0 }, features);
         let layers_fit = self.layers.iter().all(|layer| {
             let found = [

@@ -15,18 +15,11 @@ const SPLIT_MERGE_CHANCE: f64 = 0.1;
 impl Chain {
     /// One sweep. Its randomness comes from `key` alone, so give every sweep its own.
     pub fn sweep(&mut self, key: Key) {
-        self.move_exposures(key);
-        self.resample_layer(0);
-        self.effort.observe(&self.workers, &self.state.layers[0].hidden);
-    }
-
-    /// The first steps of [`sweep`](Self::sweep): the noise layer, and the fast sampler's moves of
-    /// the first layer's θ. They keep the posterior by themselves, so a back end that runs the
-    /// Gibbs sweep elsewhere can call this in between.
-    pub fn move_exposures(&mut self, key: Key) {
         self.keys = StepKeys::new(key);
         self.resample_noise();
         self.move_along_lines();
+        self.resample_layer(0);
+        self.effort.observe(&self.workers, &self.state.layers[0].hidden);
     }
 
     /// Draws a layer and all above it, given the counts that it explains.

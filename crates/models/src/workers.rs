@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use crate::fast::Lines;
 use crate::kernels::{Allocator, Mixer};
+use crate::matrix::Aligned;
 
 /// What one thread works with. Nothing in it outlives a step, so it cannot affect the result.
 #[repr(align(128))]
@@ -16,7 +17,7 @@ pub(crate) struct Scratch {
     /// Each as long as the most components or features of any layer.
     pub vectors: [Vec<f64>; 3],
     /// This thread's part of Σ over samples of y, by feature and component.
-    pub feature_counts: Vec<u64>,
+    pub feature_counts: Aligned<u64>,
 }
 
 pub(crate) struct Workers(Vec<Mutex<Scratch>>);

@@ -15,6 +15,7 @@ use super::line::Line;
 use super::ridge::Ridge;
 use crate::chain::{Inputs, Priors};
 use crate::kernels::{BLOCK, combine_rows, vector};
+use crate::matrix::{Aligned, aligned};
 use crate::{Chain, Matrix};
 
 impl Chain {
@@ -60,13 +61,13 @@ pub(crate) struct Lines {
     threshold: f64,
     /// No line goes past this, which the weights all but never reach.
     ceiling: f64,
-    factors: Vec<f64>,
-    powers: Vec<f64>,
+    factors: Aligned<f64>,
+    powers: Aligned<f64>,
     /// How fast each factor falls as the moving weight grows.
-    falls: Vec<f64>,
-    slopes: Vec<f64>,
-    narrow_powers: Vec<f32>,
-    narrow_slopes: Vec<f32>,
+    falls: Aligned<f64>,
+    slopes: Aligned<f64>,
+    narrow_powers: Aligned<f32>,
+    narrow_slopes: Aligned<f32>,
 }
 
 impl Lines {
@@ -84,12 +85,12 @@ impl Lines {
             total: 0.0,
             threshold: 0.0,
             ceiling: 0.0,
-            factors: vec![0.0; factors],
-            powers: vec![0.0; factors],
-            falls: vec![0.0; factors],
-            slopes: vec![0.0; factors],
-            narrow_powers: vec![0.0; factors],
-            narrow_slopes: vec![0.0; factors],
+            factors: aligned(0.0, factors),
+            powers: aligned(0.0, factors),
+            falls: aligned(0.0, factors),
+            slopes: aligned(0.0, factors),
+            narrow_powers: aligned(0.0, factors),
+            narrow_slopes: aligned(0.0, factors),
         }
     }
 
@@ -120,7 +121,7 @@ impl Lines {
         self.order.iter_mut().enumerate().for_each(|(component, slot)| *slot = component);
         combine_rows(simd, table, &self.order[..self.weights.len()], &self.weights, &mut self.factors);
         self.factors[self.features..].fill(1.0);
-        for (narrowed, &power) in self.narrow_powers.iter_mut().zip(&self.powers) {
+        for (narrowed, &power) in self.narrow_powers.iter_mut().zip(&*self.powers) {
             *narrowed = power as f32;
         }
         self.slots.fill(None);

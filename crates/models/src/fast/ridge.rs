@@ -8,18 +8,19 @@ use mbn_core_distributions::vector::math::LANES;
 
 use crate::Matrix;
 use crate::kernels::{narrow_vector, vector};
+use crate::matrix::{Aligned, aligned};
 
 pub(super) struct Ridge {
     /// φ by component, each feature over √(x + 1), so that G is a table of dot products.
     scaled: Matrix<f32>,
-    scales: Vec<f32>,
+    scales: Aligned<f32>,
     /// Added to the diagonal of G, to keep near-twin members from giving huge directions.
     penalty: f64,
     /// G_AA⁻¹, zero outside the members' rows and columns.
     inverse: Matrix,
     pub members: Vec<usize>,
     /// β for each member, padded with zeros.
-    pub give: Vec<f64>,
+    pub give: Aligned<f64>,
 }
 
 impl Ridge {
@@ -27,11 +28,11 @@ impl Ridge {
         let slots = (components + 1).next_multiple_of(2 * LANES);
         Self {
             scaled: Matrix::filled(components, features, 0.0),
-            scales: vec![0.0; features],
+            scales: aligned(0.0, features),
             penalty: 0.0,
             inverse: Matrix::filled(slots, slots, 0.0),
             members: Vec::with_capacity(slots),
-            give: vec![0.0; slots],
+            give: aligned(0.0, slots),
         }
     }
 
@@ -42,7 +43,7 @@ impl Ridge {
             *scale = 1.0 / (count as f32 + 1.0).sqrt();
         }
         for (scaled, weights) in self.scaled.rows_mut().zip(weights.rows()) {
-            for ((scaled, &weight), scale) in scaled.iter_mut().zip(weights).zip(&self.scales) {
+            for ((scaled, &weight), scale) in scaled.iter_mut().zip(weights).zip(&*self.scales) {
                 *scaled = (weight + 1e-9) as f32 * scale;
             }
         }
@@ -89,7 +90,7 @@ impl Ridge {
             sums[0].store_slice(&mut self.give[start..][..LANES]);
             sums[1].store_slice(&mut self.give[start + LANES..][..LANES]);
         }
-        let explained: f64 = overlaps[..members].iter().zip(&self.give).map(|(overlap, give)| overlap * give).sum();
+        let explained: f64 = overlaps[..members].iter().zip(&*self.give).map(|(overlap, give)| overlap * give).sum();
         // The relative part outweighs the rounding of G, so the curvature stays positive.
         self.gram(simd, component, component) * (1.0 + 1e-4) + self.penalty - explained
     }

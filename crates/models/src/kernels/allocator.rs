@@ -9,12 +9,13 @@ use mbn_core_distributions::{Stream, binomial, categorical};
 
 use super::slots::{build_table, keep_leftovers, place_many, place_one};
 use super::{BLOCK, WeightTables, narrow};
+use crate::matrix::{Aligned, aligned};
 
 /// A binomial costs about as much as placing this many counts.
-const COUNTS_PER_BINOMIAL: f64 = 48.0;
+const COUNTS_PER_BINOMIAL: f64 = 32.0;
 
 /// Cells above this look for components worth a binomial.
-const LARGE_CELL: u32 = 256;
+const LARGE_CELL: u32 = 192;
 
 /// Tables are built for this many cells at once, so that their latencies overlap.
 const BATCH: usize = 16;
@@ -74,19 +75,19 @@ impl Sink<'_> {
 }
 
 pub(crate) struct Allocator {
-    counts: Vec<u32>,
+    counts: Aligned<u32>,
     space: Space,
 }
 
 struct Space {
-    shares: Vec<f64>,
-    narrow_shares: Vec<f32>,
+    shares: Aligned<f64>,
+    narrow_shares: Aligned<f32>,
     small_cells: Vec<(u32, u32)>,
-    bounds: Vec<i16>,
-    placed: Vec<i16>,
-    products: Vec<f64>,
-    narrow_products: Vec<f32>,
-    ones: Vec<f32>,
+    bounds: Aligned<i16>,
+    placed: Aligned<i16>,
+    products: Aligned<f64>,
+    narrow_products: Aligned<f32>,
+    ones: Aligned<f32>,
     peeled: Vec<(usize, f64, f64)>,
 }
 
@@ -94,17 +95,17 @@ impl Allocator {
     /// Room for `components`, a multiple of [`BLOCK`], and for `features`.
     pub fn new(components: usize, features: usize) -> Self {
         let space = Space {
-            shares: vec![0.0; components],
-            narrow_shares: vec![0.0; components],
+            shares: aligned(0.0, components),
+            narrow_shares: aligned(0.0, components),
             small_cells: vec![(0, 0); features + 1],
-            bounds: vec![0; BATCH * components],
-            placed: vec![0; components],
-            products: vec![0.0; components],
-            narrow_products: vec![0.0; components],
-            ones: vec![1.0; components],
+            bounds: aligned(0, BATCH * components),
+            placed: aligned(0, components),
+            products: aligned(0.0, components),
+            narrow_products: aligned(0.0, components),
+            ones: aligned(1.0, components),
             peeled: Vec::with_capacity(components),
         };
-        Self { counts: vec![0; components], space }
+        Self { counts: aligned(0, components), space }
     }
 
     /// Allocates a sample's `cells`, and returns its counts by component.

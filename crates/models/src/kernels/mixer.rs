@@ -5,6 +5,7 @@ use mbn_core_distributions::vector::{level, math::LANES};
 
 use super::{BLOCK, WeightTables};
 use crate::Matrix;
+use crate::matrix::{Aligned, aligned};
 
 /// Shares below this change a prior's shape by too little to ever place a count.
 const NEGLIGIBLE: f64 = 1e-30;
@@ -41,14 +42,14 @@ pub(crate) fn narrow_vector<S: Simd>(simd: S, values: &[f32], index: usize) -> f
 
 pub(crate) struct Mixer {
     rows: Vec<usize>,
-    factors: Vec<f64>,
-    out: Vec<f64>,
+    factors: Aligned<f64>,
+    out: Aligned<f64>,
 }
 
 impl Mixer {
     /// Room for `size` components or features, a multiple of [`BLOCK`].
     pub fn new(size: usize) -> Self {
-        Self { rows: vec![0; size], factors: vec![0.0; size], out: vec![0.0; size] }
+        Self { rows: vec![0; size], factors: aligned(0.0, size), out: aligned(0.0, size) }
     }
 
     /// Σ `factors[i]` · row i of `table`, skipping negligible factors, padded like the table.

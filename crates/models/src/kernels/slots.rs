@@ -4,7 +4,7 @@
 //! double-precision draw from exactly what the rounding dropped. So the narrow arithmetic costs no
 //! accuracy, and a component of any size keeps its probability.
 
-use fearless_simd::{f32x16, i16x32, i32x16, prelude::*};
+use fearless_simd::{f32x16, i16x32, i32x16, mask16x32, prelude::*};
 use mbn_core_distributions::Stream;
 
 use super::BLOCK;
@@ -89,8 +89,8 @@ pub(super) fn place_many<S: Simd, const BLOCKS: usize>(
             for turn in 0..4 {
                 let slot = i16x32::splat(simd, (slots >> (16 * turn)) as i16);
                 for (block, tally) in at_or_below.iter_mut().enumerate() {
-                    // The sign of the difference, which needs no mask register.
-                    *tally -= (slot - i16x32::from_slice(simd, &bounds[block * BLOCK..][..BLOCK])) >> 15;
+                    let at_or_below = slot.simd_lt(i16x32::from_slice(simd, &bounds[block * BLOCK..][..BLOCK]));
+                    *tally = add_where(simd, *tally, at_or_below);
                 }
             }
             left -= 4;
@@ -102,6 +102,17 @@ pub(super) fn place_many<S: Simd, const BLOCKS: usize>(
         *stream = local;
     }
     count - before[BLOCK - 1] as u32
+}
+
+/// Adds 1 in the lanes of `mask`, in one instruction on either kind of machine.
+#[inline(always)]
+fn add_where<S: Simd>(simd: S, tally: i16x32<S>, mask: mask16x32<S>) -> i16x32<S> {
+    if S::i16s::LEN == BLOCK {
+        // Saturation is never reached; it keeps the compiler from widening the mask register.
+        mask.select(tally.saturating_add(i16x32::splat(simd, 1)), tally)
+    } else {
+        tally - mask.to_vector()
+    }
 }
 
 /// Turns `products` into the part of a slot that each component lost to rounding.

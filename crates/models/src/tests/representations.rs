@@ -16,11 +16,12 @@ fn describe(counts: &Counts) -> Vec<f64> {
 /// Draws counts both ways from the same globals, after `tamper` has changed the second's.
 fn largest_z_between(case: &Case, tamper: fn(&mut State)) -> f64 {
     largest_z(40_000, |replicate| {
-        let (mut state, through_units) = case.simulate(Key::new(replicate));
-        tamper(&mut state);
+        let (state, through_units) = case.simulate(Key::new(replicate));
+        let mut tampered = state.clone();
+        tamper(&mut tampered);
         let stream = &mut Key::new(replicate).child(0).stream();
         let through_counts =
-            simulate_through_counts(&case.model, &state, |sample| case.totals[sample], stream).unwrap();
+            simulate_through_counts(&case.model, &tampered, |sample| case.totals[sample], stream).unwrap();
         [through_units.as_ref(), &through_counts].map(|counts| {
             let mut values = describe(counts);
             values.extend([state.top[0], state.layers[0].weights.row(0)[0], state.layers[0].concentration.ln().tanh()]);
@@ -39,7 +40,9 @@ fn both_representations_have_one_law() {
         ] {
             let z = largest_z_between(&case, |_| ());
             assert!(z < Z_LIMIT, "z = {z} for {case:?}");
-            assert!(largest_z_between(&case, |state| state.layers.last_mut().unwrap().concentration *= 0.2) > Z_LIMIT);
+            let z =
+                largest_z_between(&case, |state| state.layers[0].weights.rows_mut().for_each(|row| row.rotate_left(1)));
+            assert!(z > Z_LIMIT, "other weights went unnoticed, z = {z} for {case:?}");
         }
     }
 }
