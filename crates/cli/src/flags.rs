@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use mbn_formats::ReadOptions;
-use mbn_models::{Family, Sampler, Start};
-use mbn_runs::{Backend, Config, Switch};
+use mbn_models::{Sampler, Start};
+use mbn_runs::{Backend, Config, ModelKind, Switch};
 use serde::de::{DeserializeOwned, IntoDeserializer};
 
 /// Reads one of `words` as the TOML file would.
@@ -54,9 +54,9 @@ impl CatalogueFlags {
 #[derive(Args)]
 #[command(next_help_heading = "Model")]
 pub struct ModelFlags {
-    /// The multinomial or the Poisson gamma belief network [default: mbn]
-    #[arg(long, value_parser = word::<Family, 2>(["mbn", "pgbn"]))]
-    model: Option<Family>,
+    /// The multinomial or the Poisson gamma belief network [default for fit: mbn], or the hurdle model [default for attribute]
+    #[arg(long, value_parser = word::<ModelKind, 3>(["mbn", "pgbn", "hurdle"]))]
+    model: Option<ModelKind>,
     /// The widths of the learned layers, from the bottom up
     #[arg(long, value_name = "30,20,10", value_delimiter = ',')]
     layers: Option<Vec<usize>>,
@@ -69,6 +69,12 @@ pub struct ModelFlags {
     /// Learn that prior
     #[arg(long)]
     learn_eta: bool,
+    /// The shape of the gamma prior of each concentration [default: 1]
+    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    e0: Option<f64>,
+    /// Its rate [default: 1]
+    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    f0: Option<f64>,
     /// Let counts scatter around the mixture, by a learned amount [default: off for fit, on for attribute]
     #[arg(long, value_parser = word::<Switch, 2>(["on", "off"]))]
     noise: Option<Switch>,
@@ -76,7 +82,7 @@ pub struct ModelFlags {
 
 impl ModelFlags {
     pub fn apply(self, config: &mut Config) {
-        overlay!(self => config: model, layers, gamma0, eta, noise);
+        overlay!(self => config: model, layers, gamma0, eta, e0, f0, noise);
         config.learn_eta |= self.learn_eta;
     }
 }

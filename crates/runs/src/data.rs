@@ -9,6 +9,7 @@ use mbn_models::{Counts, Key, Layer, Matrix};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
+use crate::attribution::HeldPrior;
 use crate::error::{At, Result, bad_input};
 use crate::{Config, Observer};
 
@@ -19,6 +20,8 @@ pub(crate) struct Data {
     pub train: Arc<Counts>,
     pub test: Option<Counts>,
     pub catalogue: Option<FixedLayer>,
+    /// Held fixed, for the catalogue's signatures.
+    pub prior: Option<HeldPrior>,
     /// How the files were read, for the report.
     pub notices: Vec<String>,
 }
@@ -50,24 +53,32 @@ impl Data {
             == (&other.samples, &other.features, &other.train, &other.test, &other.catalogue)
     }
 
-    pub fn load(config: &Config, observer: &dyn Observer) -> Result<Self> {
-        let path = config
+    pub fn dense_row(&self, sample: usize) -> Vec<u32> {
+        let (mut row, (features, counts)) = (vec![0; self.features.len()], self.train.row(sample));
+        features.iter().zip(counts).for_each(|(&feature, &count)| row[feature as usize] = count);
+        row
+    }
+
+    /// Reads the inputs. In `config`, `cosmic` becomes the version that it stands for today.
+    pub fn load(config: &mut Config, observer: &dyn Observer) -> Result<Self> {
+        let (mut notices, given) = (Vec::new(), &config.clone());
+        let path = given
             .counts
             .as_deref()
             .ok_or_else(|| bad_input("no counts: name a file, or set `counts` in the configuration"))?;
-        let mut notices = Vec::new();
+
         let mut note = |text: String| {
             observer.notice(&text);
             notices.push(text);
         };
         let mut read = |path: &Path| {
-            let (table, findings) = read_counts(path, &config.read).map_err(bad_input)?;
+            let (table, findings) = read_counts(path, &given.read).map_err(bad_input)?;
             observer.notice(&findings.one_line());
             findings.notices().iter().cloned().for_each(&mut note);
             Ok(table)
         };
         let mut train = read(path)?;
-        let mut test = config.test.as_deref().map(|path| read(path).map(|table| (path, table))).transpose()?;
+        let mut test = given.test.as_deref().map(|path| read(path).map(|table| (path, table))).transpose()?;
         let mut fixed = None;
         if let Some((title, catalogue)) = load_catalogue(config, train.scheme(), &mut note)? {
             let matched = |table, path: &Path| {
@@ -102,6 +113,7 @@ impl Data {
             train: counts.into(),
             test,
             catalogue: fixed,
+            prior: None,
             notices,
         })
     }
@@ -118,15 +130,16 @@ fn to_counts(table: &CountTable) -> Result<Counts> {
 
 /// The configured catalogue with its title. A built-in one is chosen for the counts' `scheme`.
 pub(crate) fn load_catalogue(
-    config: &Config,
+    config: &mut Config,
     scheme: Option<Scheme>,
     note: &mut dyn FnMut(String),
 ) -> Result<Option<(String, Catalogue)>> {
-    let Some(path) = &config.signatures else { return Ok(None) };
+    let Some(path) = &config.signatures.clone() else { return Ok(None) };
     let (title, catalogue) = if let Some(name) = config.builtin_name() {
         // Counts without a scheme fail when they are matched, with a message that says why.
         let scheme = scheme.unwrap_or(Scheme::Sbs96);
         let builtin = Builtin::find(Some(name), scheme, config.build.as_deref(), config.exome).map_err(bad_input)?;
+        config.signatures = Some(builtin.name().into());
         (builtin.to_string(), builtin.load())
     } else if config.build.is_some() || config.exome {
         return Err(bad_input(format!(
@@ -158,6 +171,7 @@ pub(crate) fn input_files(config: &Config) -> impl Iterator<Item = (&'static str
         ("counts", config.counts.as_ref()),
         ("test", config.test.as_ref()),
         ("signatures", catalogue),
+        ("prior", config.prior.as_ref()),
         ("sample_names", config.read.sample_names.as_ref()),
         ("feature_names", config.read.feature_names.as_ref()),
     ];

@@ -16,6 +16,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod attribution;
 mod config;
 mod consensus;
 mod data;
@@ -30,7 +31,7 @@ mod simulate;
 mod store;
 mod summary;
 
-pub use config::{Backend, Config, Stage, Switch, parse_toml};
+pub use config::{Backend, Config, ModelKind, Stage, Switch, Task, parse_toml};
 pub use consensus::{ConsensusComponent, ConsensusLayer, Spread};
 pub use error::{Result, RunError};
 pub use observer::{Observer, Silent};

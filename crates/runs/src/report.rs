@@ -1,16 +1,19 @@
 //! Filling `report.html` from a run.
 
 use mbn_report::{
-    Convergence, Exposure, Interval, Layer, LearnedComponent, MOST_SPECTRUM_FEATURES, Parameter, Report, Sample, Trace,
+    Call, ConfusablePair, Convergence, Exposure, Interval, Kind, Layer, LearnedComponent, MOST_SPECTRUM_FEATURES,
+    Parameter, Report, Sample, Trace,
 };
 
+use crate::attribution::Rule;
 use crate::store::{TableReader, write_whole};
 use crate::summary::{LOOSE_RHAT, Posterior};
-use crate::{ConsensusLayer, Observer, Result, Run, Spread, Summary};
+use crate::{ConsensusLayer, ModelKind, Observer, Result, Run, Spread, Summary, Task, names};
 
 /// The page shows at most this many samples, and this many exposures.
 const MOST_SAMPLES: usize = 20_000;
 const MOST_EXPOSURES: usize = 1_000_000;
+const MOST_PAIRS: usize = 20;
 
 /// Learned layers with more weights than this are left to the tables.
 const MOST_WEIGHTS: usize = 50_000;
@@ -18,9 +21,10 @@ const MOST_WEIGHTS: usize = 50_000;
 impl Run {
     /// Writes `report.html` again.
     pub fn write_report(&self, observer: &dyn Observer) -> Result<()> {
+        let summary = self.summary()?.ok_or_else(|| self.unfinished())?;
         self.in_pool(|| {
-            let posterior = self.posterior(observer)?;
-            self.summary()?.map_or(Ok(()), |summary| posterior.write_report(&summary))
+            let posterior = self.data.prior.is_none().then(|| self.posterior(observer)).transpose()?;
+            self.render_report(&summary, posterior.as_ref())
         })
     }
 }
@@ -53,27 +57,10 @@ impl ConsensusLayer {
     }
 }
 
-impl Posterior<'_> {
-    /// The result tables are already written.
-    pub fn write_report(&self, summary: &Summary) -> Result<()> {
-        let (config, data) = (&self.run.config, &self.run.data);
-        let names = self.parameter_names();
-        let shown = self.r_start() + self.widths[self.widths.len() - 1];
-        let parameters = names.iter().zip(self.parameter_summaries(0..shown)).map(|(name, one)| Parameter {
-            name: name.clone(),
-            mean: one.mean,
-            sd: one.sd,
-            hdi_3: one.hdi_3,
-            hdi_97: one.hdi_97,
-            ess_bulk: one.ess_bulk,
-            ess_tail: one.ess_tail,
-            rhat: one.rhat,
-        });
-        let trace = |column: usize| Trace {
-            name: names[column].clone(),
-            chains: self.parameter(column).chunks(self.draws).map(<[f64]>::to_vec).collect(),
-            ..Trace::default()
-        };
+impl Run {
+    /// The result tables are already written. A run under a fixed prior has no `posterior`.
+    pub(crate) fn render_report(&self, summary: &Summary, posterior: Option<&Posterior<'_>>) -> Result<()> {
+        let (config, data) = (&self.config, &self.data);
         let mut report = Report {
             title: config
                 .counts
@@ -98,34 +85,36 @@ impl Posterior<'_> {
             facts: self.facts(summary),
             notices: data.notices.clone(),
             perplexity: summary.perplexity.map(|one| Interval { value: one.value, low: one.low, high: one.high }),
-            parameters: parameters.collect(),
-            traces: (0..self.r_start()).map(trace).collect(),
             features: data.features.clone(),
-            components: self.chains[0].exposures.columns.clone(),
+            components: names::components(data, 0, summary.components[0]),
             ..Report::default()
         };
         self.add_samples(&mut report)?;
-        self.add_layers(&mut report)?;
-        write_whole(&self.run.folder().join("report.html"), mbn_report::render(&report).as_bytes())
+        if config.task == Task::Attribute {
+            self.add_calls(&mut report)?;
+        }
+        if let Some(posterior) = posterior {
+            posterior.add_parameters(&mut report);
+            posterior.add_layers(&mut report)?;
+        }
+        write_whole(&self.folder().join("report.html"), mbn_report::render(&report).as_bytes())
     }
 
     fn facts(&self, summary: &Summary) -> Vec<(String, String)> {
-        let config = &self.run.config;
-        let widths: Vec<String> = summary.components.iter().map(usize::to_string).collect();
-        let noise = if config.to_model().noise { ", with the noise layer" } else { "" };
+        let config = &self.config;
+        let widths = Vec::from_iter(summary.components.iter().map(usize::to_string)).join(", ");
+        let noise = if config.to_model().noise { " and the noise layer" } else { "" };
+        let model = match config.model {
+            Some(ModelKind::Hurdle) => format!("hurdle model with {widths} signatures"),
+            Some(ModelKind::Pgbn) => format!("PGBN with {widths} components{noise}"),
+            _ => format!("MBN with {widths} components{noise}"),
+        };
         let mut facts = vec![
             (
                 "Data",
                 format!("{} samples, {} features, {} counts", summary.samples, summary.features, summary.total_counts),
             ),
-            (
-                "Model",
-                format!(
-                    "{} with {} components{noise}",
-                    format!("{:?}", config.model).to_uppercase(),
-                    widths.join(", ")
-                ),
-            ),
+            ("Model", model),
             (
                 "Sampling",
                 format!(
@@ -135,14 +124,14 @@ impl Posterior<'_> {
             ),
             ("Program", config.record.clone().unwrap_or_default().program),
         ];
-        facts.splice(1..1, self.run.data.catalogue.as_ref().map(|catalogue| ("Catalogue", catalogue.title.clone())));
+        facts.splice(1..1, self.data.catalogue.as_ref().map(|catalogue| ("Catalogue", catalogue.title.clone())));
         facts.into_iter().map(|(label, value)| (label.into(), value)).collect()
     }
 
     fn add_samples(&self, report: &mut Report) -> Result<()> {
-        let (data, width) = (&self.run.data, self.widths[0]);
+        let (data, width) = (&self.data, report.components.len());
         let shown = data.samples.len().min(MOST_SAMPLES).min(MOST_EXPOSURES / width);
-        let table = TableReader::open(self.run.folder(), "exposures", shown * width)?;
+        let table = TableReader::open(self.folder(), "exposures", &["mean", "q025", "q975"], shown * width)?;
         let [means, lows, highs] = [table.numbers("mean")?, table.numbers("q025")?, table.numbers("q975")?];
         let exposures: Vec<Exposure> = means
             .iter()
@@ -153,14 +142,8 @@ impl Posterior<'_> {
         let has_spectra =
             data.features.len() <= MOST_SPECTRUM_FEATURES && shown * data.features.len() <= 8 * MOST_EXPOSURES;
         for (sample, exposures) in exposures.chunks(width).enumerate() {
-            let (mut counts, (features, cells)) =
-                (vec![0; if has_spectra { data.features.len() } else { 0 }], data.train.row(sample));
-            features
-                .iter()
-                .zip(cells)
-                .filter(|_| has_spectra)
-                .for_each(|(&feature, &count)| counts[feature as usize] = count);
-            let total = data.train.totals()[sample].into();
+            let (counts, total) =
+                (if has_spectra { data.dense_row(sample) } else { Vec::new() }, data.train.totals()[sample].into());
             let flags = Vec::from_iter((total == 0).then(|| "no counts".into()));
             report.samples.push(Sample {
                 name: data.samples[sample].clone(),
@@ -175,10 +158,72 @@ impl Posterior<'_> {
             report.weights = catalogue.weights.rows().map(<[f64]>::to_vec).collect();
         } else if has_spectra {
             let means =
-                TableReader::open(self.run.folder(), "weights", width * data.features.len())?.numbers("mean")?;
+                TableReader::open(self.folder(), "weights", &["mean"], width * data.features.len())?.numbers("mean")?;
             report.weights = means.chunks(data.features.len()).map(<[f64]>::to_vec).collect();
         }
         Ok(())
+    }
+
+    fn add_calls(&self, report: &mut Report) -> Result<()> {
+        (report.kind, report.presence_rule) = (Kind::Attribute, Rule::of(&self.config).words.into());
+        let table = TableReader::open(
+            self.folder(),
+            "exposures",
+            &["p_present", "present", "count"],
+            report.samples.len() * report.components.len(),
+        )?;
+        let calls = table.numbers("p_present")?.into_iter().zip(table.numbers("present")?).zip(table.numbers("count")?);
+        for (exposure, ((p_present, present), count)) in
+            report.samples.iter_mut().flat_map(|sample| &mut sample.exposures).zip(calls)
+        {
+            exposure.call = Some(Call { p_present: p_present as f32, present: present > 0.0, count: count as u64 });
+        }
+        let flags = TableReader::open(self.folder(), "samples", &["flags"], report.samples.len())?.texts("flags")?;
+        for (sample, flags) in report.samples.iter_mut().zip(flags) {
+            sample.flags = flags.split_terminator(',').map(|flag| flag.replace('_', " ")).collect();
+        }
+        let pairs = TableReader::open(
+            self.folder(),
+            "confusable_pairs",
+            &["first", "second", "samples", "correlation"],
+            MOST_PAIRS,
+        )?;
+        let rows = pairs
+            .texts("first")?
+            .into_iter()
+            .zip(pairs.texts("second")?)
+            .zip(pairs.numbers("samples")?)
+            .zip(pairs.numbers("correlation")?);
+        let pair = |(((first, second), samples), correlation)| ConfusablePair {
+            first,
+            second,
+            samples: samples as usize,
+            correlation: Some(correlation),
+        };
+        report.confusable_pairs = rows.map(pair).collect();
+        Ok(())
+    }
+}
+
+impl Posterior<'_> {
+    fn add_parameters(&self, report: &mut Report) {
+        let (names, shown) = (self.parameter_names(), self.r_start() + self.widths[self.widths.len() - 1]);
+        let parameters = names.iter().zip(self.parameter_summaries(0..shown)).map(|(name, one)| Parameter {
+            name: name.clone(),
+            mean: one.mean,
+            sd: one.sd,
+            hdi_3: one.hdi_3,
+            hdi_97: one.hdi_97,
+            ess_bulk: one.ess_bulk,
+            ess_tail: one.ess_tail,
+            rhat: one.rhat,
+        });
+        let trace = |column: usize| Trace {
+            name: names[column].clone(),
+            chains: self.parameter(column).chunks(self.draws).map(<[f64]>::to_vec).collect(),
+            ..Trace::default()
+        };
+        (report.parameters, report.traces) = (parameters.collect(), (0..self.r_start()).map(trace).collect());
     }
 
     fn add_layers(&self, report: &mut Report) -> Result<()> {

@@ -33,6 +33,7 @@ impl Run {
     /// Reads the inputs, and sets the run up in `folder`. Nothing is sampled yet.
     pub fn create(mut config: Config, folder: &Path, existing: Existing, observer: &dyn Observer) -> Result<Self> {
         config.check()?;
+        let prior = config.settle(observer)?;
         let folder = Folder(folder.into());
         let refuse_obstacle = || match folder.obstacle() {
             _ if folder.0.is_file() || folder.0.as_os_str().is_empty() => {
@@ -55,7 +56,8 @@ impl Run {
                 path.display()
             )));
         }
-        let data = Data::load(&config, observer)?;
+        let mut data = Data::load(&mut config, observer)?;
+        config.settle_prior(prior, &mut data, observer)?;
         Device::open(&config)?.name().inspect(|name| observer.notice(&format!("device: {name}")));
         for path in config.paths_mut() {
             *path = std::path::absolute(&*path).at("find", path)?;
@@ -63,10 +65,10 @@ impl Run {
         config.record =
             Some(Record { program: format!("mbn {}", env!("CARGO_PKG_VERSION")), sha256: input_hashes(&config)? });
         let text = config.to_toml()?;
-        if existing != Existing::Continue {
+        if existing != Existing::Continue && data.prior.is_none() {
             let draws =
                 config.draws.unwrap_or(Plan::new(&Config { stages: Vec::new(), ..config.clone() }).last().draws);
-            Needs::estimate(&config, &data, 1, draws).check(&folder.0)?;
+            Needs::estimate(&config, &data, config.chains, draws).check(&folder.0)?;
         }
         let _setup = folder.lock_setup()?;
         refuse_obstacle()?;
@@ -162,7 +164,10 @@ impl Run {
             if let Some(summary) = self.current_summary(observer)? {
                 return Ok(summary);
             }
-            Needs::estimate(&self.config, &self.data, chains.len(), 0).check(self.folder())?;
+            if let Some(prior) = &self.data.prior {
+                return self.complete_alone(prior, observer);
+            }
+            self.check_room(chains.len(), observer)?;
             loop {
                 self.drive(&self.plan(observer)?, &chains, observer)?;
                 if let Some(summary) = self.close_round(observer)? {
@@ -180,9 +185,10 @@ impl Run {
                 self.config.chains
             )));
         }
+        self.refuse_prior()?;
         let _lock = self.folder.lock_chains([chain - 1])?;
         self.in_pool(|| {
-            Needs::estimate(&self.config, &self.data, 1, 0).check(self.folder())?;
+            self.check_room(1, observer)?;
             self.drive(&self.plan(observer)?, &[chain - 1], observer)
         })
     }
@@ -190,16 +196,28 @@ impl Run {
     /// Looks at all chains once each has finished the current round. It either writes the results,
     /// or plans another round and returns `None`.
     pub fn merge(&self, observer: &dyn Observer) -> Result<Option<Summary>> {
+        self.refuse_prior()?;
         let _locks = self.folder.lock_chains(0..self.config.chains)?;
         self.in_pool(|| {
             self.current_summary(observer)?.map_or_else(|| self.close_round(observer), |summary| Ok(Some(summary)))
         })
     }
 
+    fn refuse_prior(&self) -> Result<()> {
+        let refusal = "under a fixed prior the tumours are independent, so split the cohort rather than the chains, or give --prior none";
+        if self.data.prior.is_some() { Err(bad_input(refusal)) } else { Ok(()) }
+    }
+
+    /// Room for `chains` in this process, and for the draws unless some are already on the disk.
+    fn check_room(&self, chains: usize, observer: &dyn Observer) -> Result<()> {
+        let draws = if self.folder.0.join("draws").exists() { 0 } else { self.plan(observer)?.last().draws };
+        Needs::estimate(&self.config, &self.data, chains, draws).check(self.folder())
+    }
+
     /// The summary, unless more draws have been asked for since it was written.
     fn current_summary(&self, observer: &dyn Observer) -> Result<Option<Summary>> {
-        let draws = self.plan(observer)?.last().draws;
-        Ok(self.summary()?.filter(|summary| summary.draws == draws))
+        let draws = self.plan(observer)?.last().draws.max(self.config.extend_to.unwrap_or(0));
+        Ok(self.summary()?.filter(|summary| summary.draws >= draws))
     }
 
     /// The rounds planned so far.

@@ -2,11 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
+use mbn_core_distributions::{Stream, multinomial};
 use mbn_formats::{CountTable, Scheme};
 use mbn_models::{Counts, Key, Model, Start, State, simulate_through_counts, simulate_through_units};
 
 use crate::data::{Data, FixedLayer, initial_layers, load_catalogue};
-use crate::driver::Checkpoint;
+use crate::driver::{Checkpoint, Saved};
 use crate::error::{At, bad_input};
 use crate::store::{Column, Pending, sealed, write_table};
 use crate::{Config, Observer, Result, Run, names};
@@ -55,14 +56,22 @@ impl Simulation {
     fn globals(&self, key: Key, observer: &dyn Observer) -> Result<(Model, State, Data)> {
         if let Some(folder) = &self.from {
             let run = Run::open(folder)?;
-            let saved = sealed::load::<Checkpoint>(&run.folder.chain(0), observer)?;
-            let saved = saved.zip(run.summary()?).ok_or_else(|| {
-                bad_input(format!("{} has not finished; go on with `mbn resume` first", folder.display()))
-            })?;
-            return Ok((run.config.to_model(), saved.0.state.into_owned(), run.data));
+            run.posterior(observer)?;
+            let saved = sealed::load::<Checkpoint>(&run.folder.chain(0), observer)?.map(|checkpoint| checkpoint.saved);
+            let Some(Saved::Network { state, .. }) = saved else {
+                return Err(bad_input(format!(
+                    "{} holds no belief network to simulate from; fit one with `mbn fit`",
+                    folder.display()
+                )));
+            };
+            return Ok((run.config.to_model(), state.into_owned(), run.data));
         }
         self.config.check_model()?;
-        let catalogue = load_catalogue(&self.config, Some(self.scheme), &mut |text| observer.notice(&text))?;
+        if self.config.is_hurdle() {
+            return Err(bad_input("only the MBN and the PGBN can be simulated"));
+        }
+        let catalogue =
+            load_catalogue(&mut self.config.clone(), Some(self.scheme), &mut |text| observer.notice(&text))?;
         let features: Vec<String> = match (&catalogue, self.features) {
             (Some((_, catalogue)), None) => catalogue.features().to_vec(),
             (None, Some(count @ 1..=1_000_000)) => (1..=count).map(|number| format!("feature{number}")).collect(),
@@ -81,6 +90,7 @@ impl Simulation {
                 features,
                 test: None,
                 catalogue,
+                prior: None,
                 notices: Vec::new(),
             },
         ))
@@ -112,20 +122,40 @@ pub fn simulate(simulation: &Simulation, folder: &Path, observer: &dyn Observer)
     let rows = (0..counts.samples())
         .map(|sample| counts.row(sample).0.iter().copied().zip(counts.row(sample).1.iter().copied()).collect());
     let table = CountTable::from_rows(data.samples.clone(), data.features.clone(), rows).map_err(bad_input)?;
-    write_truth(folder, &model, &state, &data, if simulation.through_counts { 0 } else { simulation.samples })?;
+    let samples = if simulation.through_counts { 0 } else { simulation.samples };
+    let made = Vec::from_iter((0..samples).flat_map(|sample| counts_by_component(&state, &counts, sample, stream)));
+    write_truth(folder, &model, &state, &data, &made)?;
     let pending = Pending::create(&path)?;
     let mut out = std::io::BufWriter::new(pending.file()?);
     table.write_tsv(&mut out).and_then(|()| std::io::Write::flush(&mut out)).at("write", &path)?;
     pending.commit()
 }
 
-fn write_truth(folder: &Path, model: &Model, state: &State, data: &Data, samples: usize) -> Result<()> {
+/// The counts that each first-layer component made, drawn given the cells that they fell in.
+fn counts_by_component(state: &State, counts: &Counts, sample: usize, stream: &mut Stream) -> Vec<u64> {
+    let (first, (features, cells)) = (&state.layers[0], counts.row(sample));
+    let (mut sums, mut parts) = (vec![0; first.components()], vec![0; first.components()]);
+    for (&feature, &count) in features.iter().zip(cells) {
+        let weights = first
+            .weights
+            .rows()
+            .zip(first.hidden.row(sample))
+            .map(|(weights, share)| weights[feature as usize] * share);
+        multinomial(stream, count, &Vec::from_iter(weights), &mut parts);
+        sums.iter_mut().zip(&parts).for_each(|(sum, &part)| *sum += u64::from(part));
+    }
+    sums
+}
+
+fn write_truth(folder: &Path, model: &Model, state: &State, data: &Data, made: &[u64]) -> Result<()> {
+    let samples = made.len() / state.layers[0].components();
     let components = |layer: usize| names::components(data, layer, state.layers[layer].components());
     let (first, top) = (components(0), state.layers.len() - 1);
     let exposures = vec![
         ("sample", Column::text(data.samples[..samples].iter().flat_map(|sample| first.iter().map(move |_| sample)))),
         ("component", Column::text((0..samples).flat_map(|_| &first))),
         ("fraction", Column::single(state.layers[0].hidden.values()[..samples * first.len()].iter().copied())),
+        ("count", Column::whole(made.iter().copied())),
     ];
     write_table(folder, "true_exposures", exposures)?;
     let mut rows = Vec::new();

@@ -1,9 +1,9 @@
-//! `mbn fit`.
+//! `mbn fit` and `mbn attribute`.
 
 use std::path::PathBuf;
 
 use clap::Args;
-use mbn_runs::{Config, Existing, Run};
+use mbn_runs::{Config, Existing, Run, Task};
 
 use super::outcome::Outcome;
 use crate::flags::{CatalogueFlags, ModelFlags, RunFlags};
@@ -14,6 +14,38 @@ Examples:
   mbn fit counts.tsv --layers 30,20,10 --eta 0.05 --holdout 0.5 --out run
   mbn fit counts.tsv --signatures cosmic --layers 8 --out run
   mbn fit --config run/run.toml --seed 2 --out again";
+
+pub const ATTRIBUTE_EXAMPLES: &str = "\
+Examples:
+  mbn attribute counts.tsv --out run
+  mbn attribute exomes.tsv --build GRCh38 --exome --exclude artefacts --sigprofiler --out run
+  mbn attribute new_patient.tsv --prior run --out patient";
+
+#[derive(Args)]
+pub struct Attribute {
+    /// Hold a prior fixed, so that no tumour depends on the others: `pan-cancer`, a finished run, or `none` [default: pan-cancer for up to 10 tumours where the catalogue matches, else none]
+    #[arg(long, value_name = "NAME|RUN")]
+    prior: Option<PathBuf>,
+    /// Let the cohort fall into this many groups, each with its own signatures [default: 1]
+    #[arg(long, value_name = "N")]
+    groups: Option<usize>,
+    /// Also write SigProfilerAssignment's Assignment_Solution folder
+    #[arg(long)]
+    sigprofiler: bool,
+    #[command(flatten)]
+    fit: Fit,
+}
+
+impl Attribute {
+    pub fn run(self, terminal: &Terminal) -> anyhow::Result<()> {
+        self.fit.run(terminal, |config| {
+            config.task = Task::Attribute;
+            config.prior = self.prior.or(config.prior.take());
+            config.groups = self.groups.unwrap_or(config.groups);
+            config.sigprofiler |= self.sigprofiler;
+        })
+    }
+}
 
 #[derive(Args)]
 pub struct Fit {
@@ -39,12 +71,17 @@ pub struct Fit {
 }
 
 impl Fit {
-    pub fn run(self, terminal: &Terminal) -> anyhow::Result<()> {
+    pub fn run(self, terminal: &Terminal, adjust: impl FnOnce(&mut Config)) -> anyhow::Result<()> {
         let mut config = self.config.as_deref().map(Config::from_file).transpose()?.unwrap_or_default();
         config.counts = self.counts.or(config.counts);
         self.catalogue.apply(&mut config);
         self.model.apply(&mut config);
         self.sampling.apply(&mut config);
+        adjust(&mut config);
+        if self.outcome.only_chain.is_some() && config.task == Task::Attribute {
+            // Chains can be spread only when the cohort is fitted as a whole.
+            config.prior.get_or_insert_with(|| "none".into());
+        }
         let existing = match self.outcome.only_chain {
             Some(chain) if !(1..=config.chains).contains(&chain) => {
                 return Err(crate::bad_input(format!(

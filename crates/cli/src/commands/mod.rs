@@ -17,6 +17,9 @@ use crate::terminal::Terminal;
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Find the mutational signatures in each tumour, with intervals and a report
+    #[command(after_help = fit::ATTRIBUTE_EXAMPLES)]
+    Attribute(Box<fit::Attribute>),
     /// Fit a belief network to a table of counts
     #[command(after_help = fit::FIT_EXAMPLES)]
     Fit(Box<fit::Fit>),
@@ -56,7 +59,8 @@ impl Command {
     pub fn run(self) -> anyhow::Result<()> {
         let terminal = &Terminal::new()?;
         match self {
-            Self::Fit(command) => command.run(terminal),
+            Self::Attribute(command) => command.run(terminal),
+            Self::Fit(command) => command.run(terminal, |_| ()),
             Self::Inspect(command) => command.run(terminal),
             Self::Resume(command) => command.run(terminal),
             Self::Merge(command) => command.run(terminal),

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use mbn_models::MOST_COMPONENTS;
 
-use super::Config;
+use super::{Config, Task};
 use crate::error::{Result, bad_input};
 
 const MOST_SWEEPS: u64 = 1_000_000_000;
@@ -26,6 +26,7 @@ impl Config {
     /// Checks every value, and that they make sense together. It reads no file.
     pub fn check(&self) -> Result<()> {
         self.check_model()?;
+        within("groups", Some(self.groups as u64), 1, 64)?;
         within("chains", Some(self.chains as u64), 1, 1000)?;
         within("warmup", self.warmup, 0, MOST_SWEEPS)?;
         within("draws", self.draws, 1, 1_000_000)?;
@@ -58,12 +59,13 @@ impl Config {
 
     pub(crate) fn check_model(&self) -> Result<()> {
         self.to_model().check().map_err(bad_input)?;
+        let has_catalogue = self.signatures.is_some() || self.task == Task::Attribute;
         require(
-            self.signatures.is_some() || !self.layers.is_empty(),
+            has_catalogue || !self.layers.is_empty(),
             "the model has no layers: give --layers (such as 30,20,10), --signatures, or both",
         )?;
         let chooses = self.build.is_some() || self.exome || !self.include.is_empty() || !self.exclude.is_empty();
-        require(self.signatures.is_some() || !chooses, "build, exome, include and exclude need --signatures")?;
+        require(has_catalogue || !chooses, "build, exome, include and exclude need --signatures")?;
         within("the number of layers", Some(self.learned_widths().count() as u64), 0, 32)?;
         self.learned_widths()
             .try_for_each(|width| within("a layer's width", Some(width as u64), 1, MOST_COMPONENTS as u64))

@@ -7,7 +7,7 @@ use mbn_formats::Builtin;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::Config;
+use super::{Config, NO_PRIOR, PAN_CANCER};
 use crate::error::{Result, bad_input};
 
 /// The version of `run.toml`, and with it of the run folder.
@@ -20,6 +20,16 @@ pub(crate) struct Record {
     pub program: String,
     /// The SHA-256 of each input, by its key.
     pub sha256: BTreeMap<String, String>,
+}
+
+pub(crate) fn check_format(path: &Path, format: u32) -> Result<()> {
+    if format > FORMAT {
+        return Err(bad_input(format!(
+            "{} has format {format}, from a later mbn; this one reads format {FORMAT}. Upgrade mbn",
+            path.display()
+        )));
+    }
+    Ok(())
 }
 
 /// Reads `text`, the content of `path`. An error names the line, and the nearest valid word.
@@ -50,12 +60,7 @@ impl Config {
             format: Option<u32>,
         }
         let text = mbn_formats::read_text(path).map_err(bad_input)?;
-        if let Some(format) = parse_toml::<Version>(path, &text)?.format.filter(|&format| format > FORMAT) {
-            return Err(bad_input(format!(
-                "{} has format {format}, from a later mbn; this one reads format {FORMAT}. Upgrade mbn",
-                path.display()
-            )));
-        }
+        check_format(path, parse_toml::<Version>(path, &text)?.format.unwrap_or(FORMAT))?;
         let mut config: Self = parse_toml(path, &text)?;
         config.resolve_paths(path.parent().unwrap_or(Path::new("")));
         Ok(config)
@@ -75,7 +80,10 @@ impl Config {
     pub(crate) fn paths_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
         let is_file = self.builtin_name().is_none();
         let signatures = self.signatures.as_mut().filter(|_| is_file);
-        let paths = self.counts.iter_mut().chain(&mut self.test).chain(signatures).chain(self.read.paths_mut());
+        let prior =
+            self.prior.as_mut().filter(|prior| ![PAN_CANCER, NO_PRIOR].map(Path::new).contains(&prior.as_path()));
+        let paths =
+            self.counts.iter_mut().chain(&mut self.test).chain(signatures).chain(prior).chain(self.read.paths_mut());
         paths.filter(|path| path.as_os_str() != "-")
     }
 

@@ -10,7 +10,35 @@ use mbn_models::{EtaPrior, Family, Model, Sampler, Start};
 use serde::{Deserialize, Serialize};
 
 pub use file::parse_toml;
-pub(crate) use file::{FORMAT, Record};
+pub(crate) use file::{FORMAT, Record, check_format};
+
+/// The values of `prior` that name no file.
+pub(crate) const PAN_CANCER: &str = "pan-cancer";
+pub(crate) const NO_PRIOR: &str = "none";
+
+/// Which command's defaults and outputs a run has.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum Task {
+    #[default]
+    Fit,
+    Attribute,
+}
+
+/// Which model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum ModelKind {
+    /// The multinomial belief network.
+    Mbn,
+    /// The Poisson gamma belief network.
+    Pgbn,
+    /// Signatures that are present or absent, with negative binomial counts. For attribution only.
+    Hurdle,
+}
 
 /// A setting that is on or off.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -52,6 +80,8 @@ pub struct Stage {
 pub struct Config {
     /// The version of the file's format.
     pub format: u32,
+    /// The command.
+    pub task: Task,
     /// The table of counts.
     pub counts: Option<PathBuf>,
     /// A table of held-out counts for the same samples.
@@ -68,8 +98,14 @@ pub struct Config {
     pub include: Vec<String>,
     /// Leave out these signatures.
     pub exclude: Vec<String>,
-    /// The family.
-    pub model: Family,
+    /// A prior to hold fixed: `pan-cancer`, `none`, or a finished run.
+    pub prior: Option<PathBuf>,
+    /// The hurdle model's groups of tumours.
+    pub groups: usize,
+    /// Also write SigProfilerAssignment's folder.
+    pub sigprofiler: bool,
+    /// By default the MBN for `fit`, and the hurdle model for `attribute`.
+    pub model: Option<ModelKind>,
     /// The widths of the learned layers, from the bottom up.
     pub layers: Vec<usize>,
     /// γ₀.
@@ -128,6 +164,7 @@ impl Default for Config {
     fn default() -> Self {
         Self {
             format: FORMAT,
+            task: Task::Fit,
             counts: None,
             test: None,
             holdout: None,
@@ -136,7 +173,10 @@ impl Default for Config {
             exome: false,
             include: Vec::new(),
             exclude: Vec::new(),
-            model: Family::Mbn,
+            prior: None,
+            groups: 1,
+            sigprofiler: false,
+            model: None,
             layers: Vec::new(),
             gamma0: 1.0,
             eta: 1.0,
@@ -168,13 +208,17 @@ impl Default for Config {
 }
 
 impl Config {
-    /// The model that this configuration describes.
-    pub fn to_model(&self) -> Model {
-        let mut model = Model::new(self.model);
+    /// The belief network that this configuration describes.
+    pub(crate) fn to_model(&self) -> Model {
+        let mut model = Model::new(if self.model == Some(ModelKind::Pgbn) { Family::Pgbn } else { Family::Mbn });
         (model.gamma0, model.eta, model.e0, model.f0, model.c0) = (self.gamma0, self.eta, self.e0, self.f0, self.c0);
         model.learn_eta = self.learn_eta.then_some(self.eta_prior);
         model.noise = self.noise == Some(Switch::On);
         model
+    }
+
+    pub(crate) fn is_hurdle(&self) -> bool {
+        self.model == Some(ModelKind::Hurdle)
     }
 
     pub(crate) fn stops_by_itself(&self) -> bool {

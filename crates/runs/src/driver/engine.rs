@@ -1,74 +1,130 @@
-//! What does a chain's sweeps: the CPU, or a GPU with the CPU's chain beside it.
+//! What does a chain's sweeps: a belief network on the CPU or a GPU, or the hurdle model.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
-use mbn_gpu_backend::{Gpu, GpuChain, GpuError};
-use mbn_models::{Chain, Key, Sampler};
+use mbn_attribution::{Catalogue, Cohort};
+use mbn_models::{Chain, Counts, Effort, Key, Matrix, State};
+use serde::{Deserialize, Serialize};
 
+use super::Round;
+use super::network::{Device, Network};
+use crate::data::initial_layers;
 use crate::error::bad_input;
-use crate::{Backend, Config, Result, Run, RunError};
+use crate::{Result, Run};
 
-fn failed(error: GpuError) -> RunError {
-    RunError::Device(error.to_string())
+pub(crate) enum Engine {
+    Network(Box<Network>),
+    /// With the fractions of the last kept draw.
+    Hurdle(Box<Cohort>, Matrix),
 }
 
-/// The GPU that the configuration asks for, if any. There is no falling back to the CPU.
-pub(crate) struct Device(Option<Gpu>);
-
-impl Device {
-    pub fn open(config: &Config) -> Result<Self> {
-        Ok(Self((config.backend == Backend::Gpu).then(|| Gpu::open(config.device)).transpose().map_err(failed)?))
-    }
-
-    pub fn name(&self) -> Option<String> {
-        self.0.as_ref().map(|gpu| gpu.name().to_string())
-    }
+/// What an engine goes on from.
+#[derive(Serialize, Deserialize)]
+pub(crate) enum Saved<'a> {
+    Network { state: Cow<'a, State>, effort: Cow<'a, Effort> },
+    Hurdle(Cow<'a, mbn_attribution::State>),
 }
 
-pub(crate) struct Engine {
-    chain: Chain,
-    sampler: Sampler,
-    on_device: Option<GpuChain>,
-    /// Whether the device has swept since its state was fetched.
-    device_is_ahead: bool,
+fn catalogue(run: &Run) -> Result<std::sync::Arc<Catalogue>> {
+    let fixed = run.data.catalogue.as_ref().ok_or_else(|| bad_input("the hurdle model needs a catalogue"))?;
+    Catalogue::new(&fixed.weights).map_err(bad_input)
 }
 
 impl Engine {
-    pub fn new(run: &Run, device: &Device, chain: Chain) -> Result<Self> {
-        let on_device =
-            device.0.as_ref().map(|gpu| GpuChain::new(gpu, run.config.to_model(), &run.data.train, chain.state()));
-        Ok(Self {
-            on_device: on_device.transpose().map_err(failed)?,
-            chain,
-            sampler: run.config.sampler,
-            device_is_ahead: false,
-        })
+    pub fn start(run: &Run, device: &Device, key: Key) -> Result<Self> {
+        let (config, counts) = (&run.config, run.data.train.clone());
+        if config.is_hurdle() {
+            return Cohort::start(catalogue(run)?, counts, config.groups, key)
+                .map(|cohort| Self::hurdle(cohort, run.data.samples.len()))
+                .map_err(bad_input);
+        }
+        let layers = initial_layers(config, run.data.catalogue.as_ref());
+        let chain = Chain::start(config.to_model(), &layers, counts, config.start, config.sampler, key);
+        Ok(Self::Network(Network::new(run, device, chain.map_err(bad_input)?)?.into()))
+    }
+
+    pub fn resume(run: &Run, device: &Device, saved: Saved<'_>) -> Result<Self> {
+        let (config, counts) = (&run.config, run.data.train.clone());
+        match saved {
+            Saved::Hurdle(state) => Cohort::resume(catalogue(run)?, counts, state.into_owned())
+                .map(|cohort| Self::hurdle(cohort, run.data.samples.len()))
+                .map_err(bad_input),
+            Saved::Network { state, effort } => {
+                let chain =
+                    Chain::resume(config.to_model(), counts, state.into_owned(), config.sampler, effort.into_owned());
+                Ok(Self::Network(Network::new(run, device, chain.map_err(bad_input)?)?.into()))
+            }
+        }
+    }
+
+    pub fn hurdle(cohort: Cohort, tumours: usize) -> Self {
+        let fractions = Matrix::filled(tumours, cohort.prevalence().len(), 0.0);
+        Self::Hurdle(cohort.into(), fractions)
+    }
+
+    pub fn on_cpu(chain: Chain) -> Self {
+        Self::Network(Network::on_cpu(chain).into())
+    }
+
+    pub fn saved(&mut self) -> Result<Saved<'_>> {
+        match self {
+            Self::Network(network) => network.chain().map(|chain| &*chain).map(|chain| Saved::Network {
+                state: Cow::Borrowed(chain.state()),
+                effort: Cow::Borrowed(chain.effort()),
+            }),
+            Self::Hurdle(cohort, _) => Ok(Saved::Hurdle(Cow::Borrowed(cohort.state()))),
+        }
+    }
+
+    /// Prunes and adds a layer, if the round asks for it.
+    pub fn grow(&mut self, run: &Run, device: &Device, round: Round, key: Key) -> Result<()> {
+        if round.prune == 0 && round.add_layer.is_none() {
+            return Ok(());
+        }
+        let Saved::Network { mut state, effort } = self.saved()? else { return Ok(()) };
+        state.to_mut().prune(round.prune);
+        if let Some(width) = round.add_layer {
+            state.to_mut().add_layer(&run.config.to_model(), width, run.config.start, key).map_err(bad_input)?;
+        }
+        *self = Self::resume(run, device, Saved::Network { state, effort })?;
+        Ok(())
     }
 
     pub fn sweep(&mut self, key: Key, sweeps: Range<u64>) -> Result<()> {
         for key in sweeps.map(|sweep| key.child(sweep)) {
-            if self.on_device.is_none() || self.sampler == Sampler::Fast {
-                self.chain()?.sweep(key);
-            }
-            if let Some(on_device) = &mut self.on_device {
-                if self.sampler == Sampler::Fast {
-                    on_device.upload(self.chain.state()).map_err(failed)?;
-                }
-                on_device.sweep(key.child(u64::MAX)).map_err(failed)?;
-                self.device_is_ahead = true;
+            match self {
+                Self::Network(network) => network.sweep(key)?,
+                Self::Hurdle(cohort, _) => cohort.sweep(key),
             }
         }
         Ok(())
     }
 
-    /// The chain, with the current draw.
-    pub fn chain(&mut self) -> Result<&mut Chain> {
-        if let Some(on_device) = self.on_device.as_mut().filter(|_| self.device_is_ahead) {
-            let mut state = self.chain.state().clone();
-            on_device.download(&mut state).map_err(failed)?;
-            self.chain.set_state(state).map_err(bad_input)?;
-            self.device_is_ahead = false;
+    pub fn tune(&mut self) -> Result<()> {
+        match self {
+            Self::Network(network) => network.chain()?.tune(),
+            Self::Hurdle(cohort, _) => cohort.tune(),
         }
-        Ok(&mut self.chain)
+        Ok(())
+    }
+
+    /// Each sample's fractions in the current draw.
+    pub fn exposures(&mut self, key: Key) -> Result<&Matrix> {
+        match self {
+            Self::Network(network) => Ok(&network.chain()?.state().layers[0].hidden),
+            Self::Hurdle(cohort, fractions) => {
+                cohort.fractions(key, fractions);
+                Ok(fractions)
+            }
+        }
+    }
+
+    pub fn add_predictions(&mut self, test: &Counts, sums: &mut [f64]) -> Result<()> {
+        match self {
+            Self::Network(network) => network.chain()?.add_predictions(test, sums),
+            Self::Hurdle(cohort, _) => cohort.add_predictions(test, sums),
+        }
+        Ok(())
     }
 }

@@ -4,16 +4,20 @@
 //! one process or in many. Between rounds a merge looks at them all and plans the next.
 
 mod engine;
+mod network;
 mod plan;
 mod recorder;
 mod relabel;
 mod runner;
+#[cfg(test)]
+mod tests;
 
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 
-pub(crate) use engine::Device;
+pub(crate) use engine::{Engine, Saved};
+pub(crate) use network::Device;
 pub(crate) use plan::{Plan, Round};
 pub(crate) use recorder::{Recorded, label_free};
 pub(crate) use runner::{Checkpoint, Runner};

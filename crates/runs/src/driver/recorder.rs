@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
-use mbn_models::{Chain, Matrix, Model, Sampler, State};
+use mbn_models::{Chain, Key, Matrix, Model, Sampler, State};
 use ndarray::Axis;
 use serde::{Deserialize, Serialize};
 
+use super::Engine;
 use super::relabel::follow;
 use crate::store::{DrawBuffer, DrawFiles};
 use crate::{Result, Run, names};
@@ -52,22 +53,43 @@ pub(crate) fn label_free(model: &Model, state: &State) -> Vec<(String, f64)> {
 }
 
 impl Recorder {
-    pub fn new(run: &Run, state: &State) -> Self {
-        let (data, top) = (&run.data, state.layers.len() - 1);
+    pub fn new(run: &Run, engine: &mut Engine) -> Result<Self> {
+        let (data, mut names) = (&run.data, vec!["log_likelihood".to_owned()]);
+        let state = match engine {
+            Engine::Network(network) => network.chain()?.state(),
+            Engine::Hurdle(cohort, fractions) => {
+                names.extend(cohort.globals().into_iter().map(|global| global.0.into()));
+                let (label_free, signatures) = (names.len(), names::components(data, 0, fractions.width()));
+                names.extend(signatures.iter().map(|name| format!("prevalence[{name}]")));
+                return Ok(Self::with_tables(run, names, label_free, signatures, vec![None]));
+            }
+        };
         let components = |layer: usize| names::components(data, layer, state.layers[layer].components());
-        let mut names = vec!["log_likelihood".to_owned()];
         names.extend(label_free(&run.config.to_model(), state).into_iter().map(|parameter| parameter.0));
-        let label_free = names.len();
-        names.extend(components(top).iter().map(|name| format!("r[{name}]")));
-        let (mut weights, mut weight_sums) = (Vec::new(), Vec::new());
+        let (label_free, mut weights) = (names.len(), Vec::new());
+        names.extend(components(state.layers.len() - 1).iter().map(|name| format!("r[{name}]")));
         for (index, layer) in state.layers.iter().enumerate() {
             names.extend(components(index).iter().filter(|_| layer.learned).map(|name| format!("loading[{name}]")));
             let (name, units) = (format!("weights{}", index + 1), layer.weights.width());
             weights.push(layer.learned.then(|| DrawFiles::new(&name, Some("feature"), units, components(index))));
-            weight_sums.push(layer.learned.then(|| Matrix::filled(layer.components(), units, 0.0)));
         }
+        Ok(Self::with_tables(run, names, label_free, components(0), weights))
+    }
+
+    fn with_tables(
+        run: &Run,
+        names: Vec<String>,
+        label_free: usize,
+        components: Vec<String>,
+        weights: Vec<Option<DrawFiles>>,
+    ) -> Self {
+        let data = &run.data;
+        let weight_sums = weights
+            .iter()
+            .map(|files| files.as_ref().map(|files| Matrix::filled(files.columns.len(), files.rows, 0.0)))
+            .collect();
         let parameters = DrawFiles::new("parameters", None, 1, names);
-        let exposures = DrawFiles::new("exposures", Some("sample"), data.samples.len(), components(0));
+        let exposures = DrawFiles::new("exposures", Some("sample"), data.samples.len(), components);
         let predictions = vec![0.0; data.test.as_ref().map_or(0, |test| test.cells())];
         Self {
             parameters: DrawBuffer::new(parameters.clone()),
@@ -77,10 +99,22 @@ impl Recorder {
         }
     }
 
-    pub fn record(&mut self, run: &Run, chain: &mut Chain, folder: &Path) -> Result<()> {
+    pub fn record(&mut self, run: &Run, engine: &mut Engine, key: Key, folder: &Path) -> Result<()> {
         if let Some(test) = &run.data.test {
-            chain.add_predictions(test, &mut self.recorded.predictions);
+            engine.add_predictions(test, &mut self.recorded.predictions)?;
         }
+        match engine {
+            Engine::Network(network) => self.record_network(run, network.chain()?, folder),
+            Engine::Hurdle(cohort, _) => {
+                let globals =
+                    [cohort.log_likelihood()].into_iter().chain(cohort.globals().into_iter().map(|global| global.1));
+                self.parameters.push(folder, globals.chain(cohort.prevalence()))?;
+                self.exposures.push(folder, engine.exposures(key)?.values().iter().map(|&share| share as f32))
+            }
+        }
+    }
+
+    fn record_network(&mut self, run: &Run, chain: &mut Chain, folder: &Path) -> Result<()> {
         let mut parameters = vec![chain.log_likelihood()];
         let state = chain.state();
         parameters.extend(label_free(&run.config.to_model(), state).into_iter().map(|parameter| parameter.1));

@@ -2,14 +2,11 @@
 
 use std::borrow::Cow;
 
-use mbn_models::{Chain, Effort, Key, State};
+use mbn_models::Key;
 use serde::{Deserialize, Serialize};
 
-use super::engine::{Device, Engine};
 use super::recorder::Recorder;
-use super::{Plan, Round};
-use crate::data::initial_layers;
-use crate::error::bad_input;
+use super::{Device, Engine, Plan, Round, Saved};
 use crate::store::sealed;
 use crate::{Observer, Result, Run};
 
@@ -43,8 +40,7 @@ impl Position {
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Checkpoint<'a> {
     pub position: Position,
-    pub state: Cow<'a, State>,
-    effort: Cow<'a, Effort>,
+    pub saved: Saved<'a>,
     pub recorder: Cow<'a, Option<Recorder>>,
 }
 
@@ -61,28 +57,14 @@ pub(crate) struct Runner<'a> {
 impl<'a> Runner<'a> {
     /// Takes up chain `index` from its latest sound checkpoint, or from its start.
     pub fn load(run: &'a Run, plan: &Plan, index: usize, device: &'a Device, observer: &dyn Observer) -> Result<Self> {
-        let (config, counts) = (&run.config, run.data.train.clone());
         let saved = sealed::load::<Checkpoint>(&run.folder.chain(index), observer)?
             .filter(|saved| !saved.position.is_past(plan));
-        if let Some(Checkpoint { position, state, effort, recorder }) = saved {
-            let chain =
-                Chain::resume(config.to_model(), counts, state.into_owned(), config.sampler, effort.into_owned())
-                    .map_err(bad_input)?;
-            let engine = Engine::new(run, device, chain)?;
+        if let Some(Checkpoint { position, saved, recorder }) = saved {
+            let engine = Engine::resume(run, device, saved)?;
             // Saving again replaces a damaged latest checkpoint.
             return Ok(Self { run, device, index, position, engine, recorder: recorder.into_owned(), is_saved: false });
         }
-        let layers = initial_layers(config, run.data.catalogue.as_ref());
-        let chain = Chain::start(
-            config.to_model(),
-            &layers,
-            counts,
-            config.start,
-            config.sampler,
-            Self::key(run, index).child(0),
-        )
-        .map_err(bad_input)?;
-        let engine = Engine::new(run, device, chain)?;
+        let engine = Engine::start(run, device, Self::key(run, index).child(0))?;
         let mut runner =
             Self { run, device, index, position: Position::default(), engine, recorder: None, is_saved: false };
         runner.enter(plan.rounds[0])?;
@@ -90,7 +72,7 @@ impl<'a> Runner<'a> {
         Ok(runner)
     }
 
-    /// Its children key the start (0), the sweeps (1) and the added layers (2).
+    /// Its children key the start (0), the sweeps (1) , the added layers (2) and the kept draws (3).
     fn key(run: &Run, index: usize) -> Key {
         Key::new(run.config.seed).child(index as u64)
     }
@@ -123,10 +105,15 @@ impl<'a> Runner<'a> {
             (position.sweeps, position.total, sweeps) =
                 (position.sweeps + count, position.total + count, sweeps - count);
             if round.tunes_after(position.sweeps) {
-                self.engine.chain()?.tune();
+                self.engine.tune()?;
             }
             if let Some(recorder) = self.recorder.as_mut().filter(|_| round.keeps_after(position.sweeps)) {
-                recorder.record(self.run, self.engine.chain()?, &draws)?;
+                recorder.record(
+                    self.run,
+                    &mut self.engine,
+                    Self::key(self.run, self.index).child(3).child(position.total),
+                    &draws,
+                )?;
                 if position.sweeps == round.sweeps() {
                     recorder.write_rest(&draws)?;
                 }
@@ -137,37 +124,25 @@ impl<'a> Runner<'a> {
 
     /// Begins a round. All before it is now warm-up, so the sampler may be tuned on it.
     fn enter(&mut self, round: Round) -> Result<()> {
-        let (config, chain) = (&self.run.config, self.engine.chain()?);
-        chain.tune();
-        if round.prune > 0 || round.add_layer.is_some() {
-            let mut state = chain.state().clone();
-            state.prune(round.prune);
-            if let Some(width) = round.add_layer {
-                let key = Self::key(self.run, self.index).child(2).child(self.position.round as u64);
-                state.add_layer(&config.to_model(), width, config.start, key).map_err(bad_input)?;
-            }
-            let grown = Chain::resume(
-                config.to_model(),
-                self.run.data.train.clone(),
-                state,
-                config.sampler,
-                chain.effort().clone(),
-            );
-            self.engine = Engine::new(self.run, self.device, grown.map_err(bad_input)?)?;
-        }
-        self.recorder =
-            (round.draws > 0).then_some(self.engine.chain()?).map(|chain| Recorder::new(self.run, chain.state()));
+        self.engine.tune()?;
+        self.engine.grow(
+            self.run,
+            self.device,
+            round,
+            Self::key(self.run, self.index).child(2).child(self.position.round as u64),
+        )?;
+        self.recorder = (round.draws > 0).then(|| Recorder::new(self.run, &mut self.engine)).transpose()?;
         self.run.folder.clear_draws(self.index)
     }
 
     pub fn save(&mut self) -> Result<()> {
         if !self.is_saved {
-            let chain = self.engine.chain()?;
-            let (state, effort) = (Cow::Borrowed(chain.state()), Cow::Borrowed(chain.effort()));
-            sealed::save(
-                &self.run.folder.chain(self.index),
-                &Checkpoint { position: self.position, state, effort, recorder: Cow::Borrowed(&self.recorder) },
-            )?;
+            let checkpoint = Checkpoint {
+                position: self.position,
+                saved: self.engine.saved()?,
+                recorder: Cow::Borrowed(&self.recorder),
+            };
+            sealed::save(&self.run.folder.chain(self.index), &checkpoint)?;
             self.is_saved = true;
         }
         Ok(())

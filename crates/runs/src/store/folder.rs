@@ -19,7 +19,7 @@ const TABLES: [&str; 8] = [
 ];
 
 /// The summary comes first: it marks a finished run.
-const OTHER_RESULTS: [&str; 3] = ["summary.json", "report.html", "Assignment_Solution"];
+const OTHER_RESULTS: [&str; 5] = ["summary.json", "report.html", "prior.json", "catalogue.tsv", "Assignment_Solution"];
 
 pub(crate) struct Folder(pub PathBuf);
 

@@ -9,8 +9,8 @@ use serde::de::DeserializeOwned;
 
 use super::Pending;
 use crate::Observer;
-use crate::config::FORMAT;
-use crate::error::{At, Result, RunError, bad_input};
+use crate::config::{FORMAT, check_format};
+use crate::error::{At, Result, RunError};
 
 const MARK: &[u8; 8] = b"mbn-ckpt";
 
@@ -53,13 +53,8 @@ pub(crate) fn decode<T: DeserializeOwned>(path: &Path, bytes: &[u8]) -> Result<T
     if sum != checksum(version, payload) {
         return Err(damaged("its checksum does not match"));
     }
-    match u32::from_le_bytes(version) {
-        FORMAT => postcard::from_bytes(payload).map_err(|cause| damaged(&cause.to_string())),
-        later => Err(bad_input(format!(
-            "{} has format {later}, from a later mbn; this one reads format {FORMAT}. Upgrade mbn",
-            path.display()
-        ))),
-    }
+    check_format(path, u32::from_le_bytes(version))?;
+    postcard::from_bytes(payload).map_err(|cause| damaged(&cause.to_string()))
 }
 
 /// The value at `path`, if there is a file.

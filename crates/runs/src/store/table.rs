@@ -8,8 +8,8 @@ use arrow_array::cast::AsArray;
 use arrow_array::types::{Float32Type, Float64Type, Int64Type};
 use arrow_array::{Array, ArrayRef, BooleanArray, Float32Array, Float64Array, Int64Array, RecordBatch, StringArray};
 use arrow_schema::DataType;
-use parquet::arrow::ArrowWriter;
 use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
+use parquet::arrow::{ArrowWriter, ProjectionMask};
 use parquet::basic::Compression;
 use parquet::file::properties::WriterProperties;
 
@@ -118,18 +118,20 @@ pub(crate) fn write_table(folder: &Path, name: &str, columns: Columns) -> Result
     writer.commit()
 }
 
-/// The first rows of a result table.
+/// Some columns of the first rows of a result table.
 pub(crate) struct TableReader {
     path: PathBuf,
     batch: Option<RecordBatch>,
 }
 
 impl TableReader {
-    pub fn open(folder: &Path, name: &str, most_rows: usize) -> Result<Self> {
+    pub fn open(folder: &Path, name: &str, columns: &[&str], most_rows: usize) -> Result<Self> {
         let path = folder.join(format!("{name}.parquet"));
         let builder =
             ParquetRecordBatchReaderBuilder::try_new(File::open(&path).at("read", &path)?).at("read", &path)?;
+        let mask = ProjectionMask::columns(builder.parquet_schema(), columns.iter().copied());
         let batch = builder
+            .with_projection(mask)
             .with_batch_size(most_rows.max(1))
             .build()
             .at("read", &path)?

@@ -9,9 +9,12 @@ mod weights;
 use mbn_diagnostics::Perplexity;
 use serde::{Deserialize, Serialize};
 
-pub(crate) use posterior::Posterior;
+pub(crate) use exposures::{Estimate, ExposureTables, SampleSummary};
+pub(crate) use parameters::write_parameters;
+pub(crate) use posterior::{Posterior, loss};
 pub(crate) use verdict::{LOOSE_RHAT, Verdict};
 
+use crate::driver::Plan;
 use crate::error::At;
 use crate::store::{sealed, write_whole};
 use crate::{Observer, Result, Run};
@@ -86,6 +89,13 @@ impl Summary {
     }
 }
 
+/// How long a run sampled.
+pub(crate) struct Lengths<'a> {
+    pub plan: &'a Plan,
+    pub stop: Stop,
+    pub seconds_per_sweep: f64,
+}
+
 impl Run {
     /// The caller holds every chain's lock.
     pub(crate) fn close_round(&self, observer: &dyn Observer) -> Result<Option<Summary>> {
@@ -126,12 +136,30 @@ impl Run {
         tables.into_iter().try_for_each(|table| table.commit())?;
         posterior.write_parameters()?;
         posterior.write_weights(observer)?;
-        let summary = Summary {
+        self.write_prior(observer)?;
+        let losses = Vec::from_iter(posterior.losses().into_iter().flatten());
+        let summary = self.summarise(
+            posterior.widths.clone(),
+            Lengths { plan: &plan, stop, seconds_per_sweep },
+            verdict,
+            &losses,
+        );
+        self.finish(summary, Some(&posterior)).map(Some)
+    }
+
+    pub(crate) fn summarise(
+        &self,
+        components: Vec<usize>,
+        Lengths { plan, stop, seconds_per_sweep }: Lengths<'_>,
+        verdict: Verdict,
+        losses: &[f64],
+    ) -> Summary {
+        Summary {
             samples: self.data.samples.len(),
             features: self.data.features.len(),
             total_counts: self.data.train.total(),
             test_counts: self.data.test.as_ref().map_or(0, |test| test.total()),
-            components: posterior.widths.clone(),
+            components,
             chains: self.config.chains,
             sweeps: plan.sweeps(),
             draws: plan.last().draws,
@@ -143,14 +171,16 @@ impl Run {
             worst_quantity: verdict.worst.map(|worst| worst.1).unwrap_or_default(),
             min_ess_bulk: verdict.min_ess,
             faults: verdict.faults,
-            perplexity: mbn_diagnostics::perplexity(
-                &posterior.losses().into_iter().flatten().collect::<Vec<_>>(),
-                self.config.seed,
-            ),
-        };
-        posterior.write_report(&summary)?;
+            perplexity: mbn_diagnostics::perplexity(losses, self.config.seed),
+        }
+    }
+
+    /// Writes what is derived from the tables, and last the summary, which marks the run as finished.
+    pub(crate) fn finish(&self, summary: Summary, posterior: Option<&Posterior<'_>>) -> Result<Summary> {
+        self.write_assignment_solution()?;
+        self.render_report(&summary, posterior)?;
         let json = serde_json::to_string_pretty(&summary).at("write", &self.folder.summary())?;
         write_whole(&self.folder.summary(), (json + "\n").as_bytes())?;
-        Ok(Some(summary))
+        Ok(summary)
     }
 }

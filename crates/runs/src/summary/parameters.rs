@@ -1,11 +1,13 @@
 //! The global quantities: `parameters.tsv`, and what the stopping rule makes of them.
 
+use std::path::Path;
+
 use mbn_diagnostics::{Summariser, Summary};
 
-use super::verdict::WATCHED_R;
+use super::verdict::{LOOSE, STRICT, WATCHED_R};
 use super::{Posterior, Verdict};
 use crate::store::{Column, write_table};
-use crate::{Observer, Result, Run};
+use crate::{Observer, Result, Run, Task};
 
 impl Posterior<'_> {
     pub fn parameter_names(&self) -> &[String] {
@@ -54,10 +56,12 @@ impl Posterior<'_> {
     /// The verdict on the global quantities that do not depend on labels.
     pub fn judge_label_free(&self) -> Verdict {
         let (mut verdict, names, top) = (Verdict::default(), self.parameter_names(), self.widths.len() - 1);
+        // An attribution is about its exposures; the global quantities need only be roughly known.
+        let target = if self.run.config.task == Task::Attribute { LOOSE } else { STRICT };
         for (name, summary) in names.iter().zip(self.parameter_summaries(0..self.r_start())) {
-            verdict.watch_strictly(name, summary.rhat, summary.ess_bulk);
+            verdict.watch(name, summary.rhat, summary.ess_bulk, target);
         }
-        if !self.is_learned(top) {
+        if !self.is_learned(top) && self.run.config.task == Task::Fit {
             let shares = self.parameter_summaries(self.r_start()..self.r_start() + self.widths[top]);
             let smallest = WATCHED_R * shares.iter().map(|share| share.mean).sum::<f64>();
             let watched = shares.iter().zip(&names[self.r_start()..]).filter(|(share, _)| share.mean > smallest);
@@ -70,22 +74,29 @@ impl Posterior<'_> {
     }
 
     pub fn write_parameters(&self) -> Result<()> {
-        let summaries = self.parameter_summaries(0..self.parameter_names().len());
-        let column = |value: fn(&Summary) -> Option<f64>| Column::double(summaries.iter().map(value));
-        let columns = vec![
-            ("name", Column::text(self.parameter_names())),
-            ("mean", column(|one| Some(one.mean))),
-            ("sd", column(|one| Some(one.sd))),
-            ("hdi_3", column(|one| Some(one.hdi_3))),
-            ("hdi_97", column(|one| Some(one.hdi_97))),
-            ("mcse_mean", column(|one| one.mcse_mean)),
-            ("mcse_sd", column(|one| one.mcse_sd)),
-            ("ess_bulk", column(|one| one.ess_bulk)),
-            ("ess_tail", column(|one| one.ess_tail)),
-            ("rhat", column(|one| one.rhat)),
-        ];
-        write_table(self.run.folder(), "parameters", columns)
+        write_parameters(
+            self.run.folder(),
+            self.parameter_names(),
+            &self.parameter_summaries(0..self.parameter_names().len()),
+        )
     }
+}
+
+pub(crate) fn write_parameters(folder: &Path, names: &[String], summaries: &[Summary]) -> Result<()> {
+    let column = |value: fn(&Summary) -> Option<f64>| Column::double(summaries.iter().map(value));
+    let columns = vec![
+        ("name", Column::text(names)),
+        ("mean", column(|one| Some(one.mean))),
+        ("sd", column(|one| Some(one.sd))),
+        ("hdi_3", column(|one| Some(one.hdi_3))),
+        ("hdi_97", column(|one| Some(one.hdi_97))),
+        ("mcse_mean", column(|one| one.mcse_mean)),
+        ("mcse_sd", column(|one| one.mcse_sd)),
+        ("ess_bulk", column(|one| one.ess_bulk)),
+        ("ess_tail", column(|one| one.ess_tail)),
+        ("rhat", column(|one| one.rhat)),
+    ];
+    write_table(folder, "parameters", columns)
 }
 
 impl Run {

@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use mbn_consensus::ChainComponents;
 use mbn_diagnostics::{Brief, Summariser};
+use mbn_models::Counts;
 use ndarray::Array2;
 use rayon::prelude::*;
 
-use crate::driver::{Checkpoint, Plan, Recorded};
+use crate::driver::{Checkpoint, Plan, Recorded, Saved};
 use crate::error::bad_input;
 use crate::store::{DrawFiles, sealed};
 use crate::{Observer, Result, Run};
@@ -45,23 +46,38 @@ impl Run {
                 let (number, folder) = (chain + 1, self.folder.0.display());
                 bad_input(format!("chain {number} of {folder} has not finished its round; run `mbn resume` on it, with --only-chain {number} or for all chains"))
             })?;
+            let (empty_components, widths) = match &saved.saved {
+                Saved::Network { state, .. } => {
+                    (state.empty_components(), state.layers.iter().map(|layer| layer.components()).collect())
+                }
+                Saved::Hurdle(_) => {
+                    (0, Vec::from_iter(self.data.catalogue.as_ref().map(|catalogue| catalogue.names.len())))
+                }
+            };
             Ok(ChainEnd {
-                empty_components: saved.state.empty_components(),
+                empty_components,
                 seconds: saved.position.seconds,
-                widths: saved.state.layers.iter().map(|layer| layer.components()).collect(),
+                widths,
                 recorded: saved.recorder.into_owned().map(|recorder| recorder.recorded),
             })
         };
         (0..self.config.chains).into_par_iter().map(end).collect()
     }
 
+    pub(crate) fn unfinished(&self) -> crate::RunError {
+        bad_input(format!("{} has not finished; go on with `mbn resume` first", self.folder.0.display()))
+    }
+
     /// The posterior of a finished run.
     pub(crate) fn posterior(&self, observer: &dyn Observer) -> Result<Posterior<'_>> {
-        if self.summary()?.is_none() {
+        if self.data.prior.is_some() {
             return Err(bad_input(format!(
-                "{} has not finished; go on with `mbn resume` first",
+                "{} ran under a fixed prior, and so keeps no draws",
                 self.folder.0.display()
             )));
+        }
+        if self.summary()?.is_none() {
+            return Err(self.unfinished());
         }
         let plan = self.plan(observer)?;
         let mut posterior = Posterior::new(self, &plan, self.chain_ends(&plan, observer)?)?;
@@ -173,15 +189,14 @@ impl<'a> Posterior<'a> {
 
     pub fn losses(&self) -> Vec<Option<f64>> {
         let Some(test) = &self.run.data.test else { return Vec::new() };
-        let loss = |sample: usize| {
-            let probability = |cell: usize| {
-                self.chains.iter().map(|chain| chain.predictions[cell]).sum::<f64>()
-                    / (self.chains.len() * self.draws) as f64
-            };
-            let probabilities: Vec<f64> = test.span(sample).map(probability).collect();
-            -mbn_core_distributions::sum_counts_ln(&probabilities, test.row(sample).1)
-                / f64::from(test.totals()[sample])
-        };
-        (0..test.samples()).map(|sample| (test.totals()[sample] > 0).then(|| loss(sample))).collect()
+        let sums = Vec::from_iter(self.chains.iter().map(|chain| &chain.predictions[..]));
+        (0..test.samples()).map(|sample| loss(test, sample, &sums, self.draws)).collect()
     }
+}
+
+/// −Σ x ln p / n of a sample's test counts, with p averaged over each chain's `sums` of `draws`.
+pub(crate) fn loss(test: &Counts, sample: usize, sums: &[&[f64]], draws: usize) -> Option<f64> {
+    let probability = |cell: usize| sums.iter().map(|sums| sums[cell]).sum::<f64>() / (sums.len() * draws) as f64;
+    let (probabilities, total) = (Vec::from_iter(test.span(sample).map(probability)), test.totals()[sample]);
+    (total > 0).then(|| -mbn_core_distributions::sum_counts_ln(&probabilities, test.row(sample).1) / f64::from(total))
 }

@@ -1,8 +1,13 @@
 //! The targets of convergence, and which of them a round misses.
 
-/// For the concentrations, the noise and the log-likelihood.
-pub(crate) const STRICT_RHAT: f64 = 1.01;
-pub(crate) const FEWEST_EFFECTIVE_DRAWS: f64 = 400.0;
+use super::SampleSummary;
+
+/// The largest R̂ and the smallest bulk ESS that pass.
+pub(crate) type Target = (f64, f64);
+
+/// For a fit's concentrations, noise and log-likelihood.
+pub(crate) const STRICT: Target = (1.01, 400.0);
+pub(crate) const LOOSE: Target = (LOOSE_RHAT, 100.0);
 
 /// For r and the exposures, of which there are many.
 pub(crate) const LOOSE_RHAT: f64 = 1.05;
@@ -13,6 +18,8 @@ pub(crate) const WATCHED_EXPOSURE: f64 = 0.01;
 
 /// The share of watched exposures that may miss their target.
 const TOLERATED: f64 = 0.001;
+
+const TOO_FEW_DRAWS: &str = "there are too few draws to judge";
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Verdict {
@@ -41,16 +48,25 @@ impl Verdict {
         }
     }
 
-    pub fn watch_strictly(&mut self, name: &str, rhat: Option<f64>, ess: Option<f64>) {
+    /// The verdict on a tumour that is sampled alone.
+    pub fn of_one(tumour: &SampleSummary) -> Self {
+        let mut verdict = Self::default();
+        tumour.watched().for_each(|(_, one)| verdict.watch("an exposure", one.rhat, one.ess_bulk, LOOSE));
+        verdict
+    }
+
+    pub fn watch(&mut self, name: &str, rhat: Option<f64>, ess: Option<f64>, (most_rhat, least_ess): Target) {
         let (Some(rhat), Some(ess)) = (rhat, ess) else {
-            self.faults = vec!["there are too few draws to judge".into()];
+            self.faults = vec![TOO_FEW_DRAWS.into()];
             return;
         };
-        self.note_rhat(&(rhat, name.into()), STRICT_RHAT);
-        self.shortfall = self.shortfall.max(FEWEST_EFFECTIVE_DRAWS / ess);
+        self.note_rhat(&(rhat, name.into()), most_rhat);
+        self.shortfall = self.shortfall.max(least_ess / ess);
         self.min_ess = Some(self.min_ess.map_or(ess, |least| least.min(ess)));
-        if rhat > STRICT_RHAT || ess < FEWEST_EFFECTIVE_DRAWS {
-            self.faults.push(format!("{name} has R-hat {rhat:.3} and ESS {ess:.0} (wanted: at most {STRICT_RHAT}, at least {FEWEST_EFFECTIVE_DRAWS})"));
+        if rhat > most_rhat || ess < least_ess {
+            self.faults.push(format!(
+                "{name} has R-hat {rhat:.3} and ESS {ess:.0} (wanted: at most {most_rhat}, at least {least_ess})"
+            ));
         }
     }
 
@@ -62,6 +78,9 @@ impl Verdict {
 
     /// Of `count` exposures, `highest` holds at least those above the target and the next highest.
     pub fn watch_exposures(&mut self, highest: Vec<Watched>, count: usize) {
+        if count > 0 && highest.is_empty() {
+            self.faults = vec![TOO_FEW_DRAWS.into()];
+        }
         self.watch_many("exposures above 1 %", highest, count, (TOLERATED * count as f64) as usize);
     }
 
@@ -100,7 +119,7 @@ mod tests {
             [(Some(1.005), 500.0, true), (Some(1.02), 500.0, false), (Some(1.0), 399.0, false), (None, 500.0, false)]
         {
             let mut verdict = Verdict::default();
-            verdict.watch_strictly("c[2]", rhat, Some(ess));
+            verdict.watch("c[2]", rhat, Some(ess), STRICT);
             assert_eq!(verdict.converged(), converged);
         }
     }

@@ -1,0 +1,42 @@
+//! `--backend gpu` through the same driver as the CPU.
+
+use std::io::Write;
+
+use crate::sandbox::{CATALOGUE, Sandbox, ended};
+
+#[test]
+fn a_staged_run_on_the_device_resumes_to_the_same_bytes() {
+    let sandbox = Sandbox::with_cohort();
+    if sandbox.ok("devices").0.is_empty() {
+        assert!(std::env::var_os("MBN_REQUIRE_GPU").is_none(), "MBN_REQUIRE_GPU is set, but there is no adapter");
+        sandbox.fails("fit cohort/counts.tsv --layers 2 --backend gpu --out run", 1, "adapter");
+        // Past the harness, which would hide it.
+        return writeln!(std::io::stderr(), "skipped the GPU run: no adapter").unwrap();
+    }
+    sandbox.write(
+        "stages.toml",
+        "chains = 2\n[[stage]]\nsweeps = 3\n[[stage]]\nadd_layer = 6\nsweeps = 5\n[[stage]]\nprune = true\n",
+    );
+    for sampler in ["gibbs", "fast"] {
+        let command = format!(
+            "fit cohort/counts.tsv {CATALOGUE} --config stages.toml --sampler {sampler} --warmup 4 --overwrite"
+        );
+        assert!(sandbox.ok(&format!("{command} --backend gpu --draws 8 --out whole")).1.contains("device: "));
+        sandbox.ok(&format!("{command} --backend gpu --draws 3 --checkpoint-every 1ms --out resumed"));
+        sandbox.ok("resume resumed --draws 8");
+        sandbox.assert_same_results("whole", "resumed");
+        sandbox.ok(&format!("{command} --draws 8 --out cpu"));
+        assert_ne!(sandbox.read("cpu/exposures.tsv"), sandbox.read("whole/exposures.tsv"));
+    }
+}
+
+#[test]
+fn a_missing_device_is_an_error_and_never_the_cpu() {
+    let sandbox = Sandbox::with_cohort();
+    let said = ended(
+        sandbox.command("fit cohort/counts.tsv --layers 2 --backend gpu --device 99 --out run").output().unwrap(),
+        1,
+    )
+    .1;
+    assert!(said.contains("adapter") && !sandbox.path("run").exists(), "{said}");
+}

@@ -1,0 +1,61 @@
+//! `cargo xtask bench`. Time things on an idle machine.
+
+mod accuracy;
+mod attribution_speed;
+mod ess;
+mod gpu;
+mod peers;
+mod prior_gain;
+mod scale;
+mod score;
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use crate::mbn::Mbn;
+
+#[derive(clap::Subcommand)]
+pub enum Bench {
+    /// One Gibbs sweep beside tomotopy and mubelnet, which it installs from PyPI
+    Peers {
+        /// The training counts of 20 Newsgroups, or of any sparse corpus, for a further row
+        #[arg(long, value_name = "FILE")]
+        newsgroups: Option<PathBuf>,
+    },
+    /// Effective draws a second, `fast` beside `gibbs`
+    Ess,
+    /// Time and memory as the data grows
+    Scale,
+    /// The GPU back end beside the CPU
+    Gpu,
+    /// The accuracy of `mbn attribute` on simulated cohorts, or on a benchmark with known truth
+    Accuracy {
+        /// A folder with spectra.csv, signatures.csv, truth.csv and allowed.csv
+        #[arg(long, value_name = "DIR")]
+        folder: Vec<PathBuf>,
+    },
+    /// What the pan-cancer prior gains on genomes left out of it
+    PriorGain,
+    /// `mbn attribute` beside SigProfilerAssignment, which it installs from PyPI
+    AttributionSpeed,
+}
+
+pub fn run(which: Option<Bench>, mbn: &Mbn) -> Result<()> {
+    match which {
+        None => ess::run(mbn).and_then(|()| gpu::run(mbn)),
+        Some(Bench::Peers { newsgroups }) => peers::run(mbn, newsgroups),
+        Some(Bench::Ess) => ess::run(mbn),
+        Some(Bench::Scale) => scale::run(mbn),
+        Some(Bench::Gpu) => gpu::run(mbn),
+        Some(Bench::Accuracy { folder }) => accuracy::run(mbn, &folder),
+        Some(Bench::PriorGain) => prior_gain::run(mbn),
+        Some(Bench::AttributionSpeed) => attribution_speed::run(mbn),
+    }
+}
+
+/// The value that a `share` of `values` lie below.
+fn quantile(mut values: Vec<f64>, share: f64) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[(share * (values.len() - 1) as f64).round() as usize]
+}
