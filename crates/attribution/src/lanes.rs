@@ -32,3 +32,29 @@ pub(crate) fn add_scaled<S: Simd>(simd: S, target: &mut [f64], scale: f64, sourc
         put(vector(simd, target, index) + vector(simd, source, index) * scale, target, index);
     }
 }
+
+/// The [`dot`] of `left` with each of four rows.
+#[inline(always)]
+pub(crate) fn dot_four<S: Simd>(simd: S, left: &[f64], rows: &[&[f64]]) -> [f64; 4] {
+    let size = left.len();
+    let rows = [&rows[0][..size], &rows[1][..size], &rows[2][..size], &rows[3][..size]];
+    let mut sums = [f64x8::splat(simd, 0.0); 4];
+    for index in 0..size / LANES {
+        for (row, sum) in sums.iter_mut().enumerate() {
+            *sum += vector(simd, left, index) * vector(simd, rows[row], index);
+        }
+    }
+    [sums[0].reduce_sum(), sums[1].reduce_sum(), sums[2].reduce_sum(), sums[3].reduce_sum()]
+}
+
+/// [`add_scaled`] for four rows.
+#[inline(always)]
+pub(crate) fn add_four<S: Simd>(simd: S, target: &mut [f64], scales: &[f64], rows: &[&[f64]]) {
+    let size = target.len();
+    let rows = [&rows[0][..size], &rows[1][..size], &rows[2][..size], &rows[3][..size]];
+    for index in 0..size / LANES {
+        let first = vector(simd, rows[0], index) * scales[0] + vector(simd, rows[1], index) * scales[1];
+        let second = vector(simd, rows[2], index) * scales[2] + vector(simd, rows[3], index) * scales[3];
+        put(vector(simd, target, index) + (first + second), target, index);
+    }
+}

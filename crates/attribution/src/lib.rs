@@ -37,6 +37,7 @@ mod cohort;
 mod error;
 mod fit_quality;
 mod lanes;
+mod line_likelihood;
 mod moves;
 mod population;
 mod predict;
@@ -44,6 +45,8 @@ mod prior;
 mod start;
 mod state;
 mod sweep;
+#[cfg(test)]
+mod tests;
 mod tuning;
 mod walker;
 

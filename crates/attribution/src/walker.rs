@@ -4,11 +4,11 @@
 //! The members are the other eligible signatures above a threshold. No move takes one down to the
 //! threshold, so the line is the same from all its points, and moving along it is a shear.
 
-use fearless_simd::dispatch;
+use fearless_simd::{dispatch, f64x8, prelude::*};
 use mbn_core_distributions::{Stream, vector::level};
 
 use crate::Catalogue;
-use crate::lanes::{LANES, add_scaled, dot, put, vector};
+use crate::lanes::{LANES, add_four, add_scaled, dot, dot_four, put, vector};
 use crate::state::Tumour;
 
 /// How many signatures, those with the largest typical exposures, are eligible to be members.
@@ -121,21 +121,38 @@ impl Walker {
     pub fn aim(&mut self, catalogue: &Catalogue, signature: usize, line: usize) {
         let (line, weighted, own) =
             (&mut self.lines[line], &mut self.spare_channels[..], catalogue.spectrum(signature));
-        (line.signature, line.give) = (signature, [0.0; SLOTS]);
+        line.signature = signature;
         line.change.copy_from_slice(own);
-        let mut overlaps = [0.0; SLOTS];
+        let (mut overlaps, mut scales, mut rows) = ([0.0; SLOTS], [0.0; SLOTS], [own; SLOTS]);
         dispatch!(level(), simd => {
             for index in 0..weighted.len() / LANES {
                 put(vector(simd, own, index) * vector(simd, &self.metric, index), weighted, index);
             }
-            for &slot in &self.members {
-                overlaps[slot] = dot(simd, weighted, catalogue.spectrum(self.eligible[slot]));
+            for (row, &slot) in rows.iter_mut().zip(&self.members) {
+                *row = catalogue.spectrum(self.eligible[slot]);
             }
-            for &slot in &self.members {
-                add_scaled(simd, &mut line.give, overlaps[slot], &self.inverse[slot]);
+            // Four members at a time, since one sum by itself waits on each addition.
+            let blocks = self.members.len().div_ceil(4);
+            for block in 0..blocks {
+                let dots = dot_four(simd, weighted, &rows[4 * block..][..4]);
+                for (at, &slot) in self.members[4 * block..].iter().take(4).enumerate() {
+                    overlaps[slot] = dots[at];
+                }
             }
+            let mut give = [f64x8::splat(simd, 0.0); SLOTS / LANES];
             for &slot in &self.members {
-                add_scaled(simd, &mut line.change, -line.give[slot], catalogue.spectrum(self.eligible[slot]));
+                for (index, part) in give.iter_mut().enumerate() {
+                    *part += vector(simd, &self.inverse[slot], index) * overlaps[slot];
+                }
+            }
+            for (index, &part) in give.iter().enumerate() {
+                put(part, &mut line.give, index);
+            }
+            for (at, &slot) in self.members.iter().enumerate() {
+                scales[at] = -line.give[slot];
+            }
+            for block in 0..blocks {
+                add_four(simd, &mut line.change, &scales[4 * block..][..4], &rows[4 * block..][..4]);
             }
             // The floor keeps the Gram matrix invertible when signatures are duplicates.
             let alone = dot(simd, weighted, own);

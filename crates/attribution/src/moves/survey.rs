@@ -9,8 +9,8 @@ use mbn_core_distributions::vector::{level, math};
 use mbn_core_distributions::{Stream, categorical};
 
 use super::Given;
-use crate::catalogue::BACKGROUND;
 use crate::lanes::LANES;
+use crate::line_likelihood::ln_fits;
 use crate::population::Normal;
 use crate::state::Tumour;
 use crate::walker::Walker;
@@ -139,14 +139,8 @@ fn ln_densities<S: Simd>(
     line: usize,
     exposures: f64x8<S>,
 ) -> f64x8<S> {
-    let (line, noise, channels) = (&walker.lines[line], given.population.noise, given.catalogue.channels());
-    let (counts, foot, change) = (&walker.counts[..channels], &walker.means[..channels], &line.change[..channels]);
-    let (mut sum, inverse_noise) = (f64x8::splat(simd, 0.0), 1.0 / noise);
-    for channel in 0..channels {
-        let means = (exposures * change[channel] + foot[channel]).max(BACKGROUND);
-        sum += math::ln(simd, means) * counts[channel]
-            - math::ln(simd, means * inverse_noise + 1.0) * (counts[channel] + noise);
-    }
+    let line = &walker.lines[line];
+    let mut sum = ln_fits(simd, &walker.counts, &walker.means, &line.change, given.population.noise, exposures);
     let mut lowest = f64x8::splat(simd, f64::INFINITY);
     for &slot in &walker.members {
         let member = walker.eligible[slot];
