@@ -6,6 +6,7 @@ use mbn_models::{Counts, Key};
 use rayon::prelude::*;
 
 use crate::moves::collapsed::Surveys;
+use crate::state::Tumour;
 use crate::sweep::FEWEST_TUMOURS;
 use crate::walker::Walker;
 use crate::{AttributionError, Catalogue, Prior, State, start};
@@ -100,16 +101,20 @@ impl Cohort {
 
     /// Scalars without labels for a stopping rule to watch; none under a fixed prior.
     ///
-    /// `noise` is ρ, `signatures_per_tumour` the mean number present, and `burden_spread` ω.
+    /// `noise` is ρ, `burden_spread` is ω, and `diversity` is the mean over tumours of 1 / Σ share².
+    /// The number of signatures present mixes far more slowly, through those too small to matter.
     pub fn globals(&self) -> Vec<(&'static str, f64)> {
         let State { population, tumours, fixed, .. } = &self.state;
         if *fixed {
             return Vec::new();
         }
-        let present: usize = tumours.iter().map(|tumour| tumour.present().count()).sum();
+        let diversity = |tumour: &Tumour| {
+            let total: f64 = tumour.exposures.iter().sum();
+            total * total / tumour.exposures.iter().map(|exposure| exposure * exposure).sum::<f64>().max(1e-300)
+        };
         vec![
             ("noise", population.noise),
-            ("signatures_per_tumour", present as f64 / tumours.len().max(1) as f64),
+            ("diversity", tumours.iter().map(diversity).sum::<f64>() / tumours.len().max(1) as f64),
             ("burden_spread", population.burden.variance.sqrt()),
         ]
     }

@@ -3,12 +3,12 @@
 use libm::{exp, log, log1p};
 use serde::{Deserialize, Serialize};
 
-/// m_k ~ N(0, this).
-pub(crate) const MAGNITUDE_VARIANCE: f64 = 1.0;
+/// m_k ~ N(0, this). It is narrow, or a signature could be "present" everywhere in amounts too small to see.
+pub(crate) const MAGNITUDE_VARIANCE: f64 = 0.2;
 /// The mean of ln σ_k.
-pub(crate) const LN_DEVIATION_MEAN: f64 = -0.2;
+pub(crate) const LN_DEVIATION_MEAN: f64 = 0.2;
 /// The variance of ln σ_k. A σ_k near zero would tie the tumours together, and stall the chain.
-pub(crate) const LN_DEVIATION_VARIANCE: f64 = 0.09;
+pub(crate) const LN_DEVIATION_VARIANCE: f64 = 0.01;
 /// π_gk ~ Beta(a, this), with a ~ Exp(1).
 pub(crate) const ABSENCE: f64 = 0.5;
 /// The prior of s₀.

@@ -47,11 +47,12 @@ impl Cohort {
             tumour::burden(given, walker, own);
             walker.gather_members(given.catalogue, own);
             if fixed {
-                // Nothing else visits the unlikely signatures.
-                tumour::round(given, walker, own, 0.5);
+                tumour::round(given, walker, own, 0.5, |_| 0.0);
+            } else {
+                tumour::round(given, walker, own, 0.02, |signature| self.state.tuning.visits[signature]);
             }
             for _ in 0..(own.tuning.rounds + walker.stream.uniform()) as usize {
-                tumour::round(given, walker, own, 0.02);
+                tumour::round(given, walker, own, 0.02, |_| 0.0);
                 tumour::burden(given, walker, own);
                 walker.gather_members(given.catalogue, own);
             }

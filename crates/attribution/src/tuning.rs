@@ -8,14 +8,15 @@ use crate::population::{Normal, Population};
 use crate::state::State;
 
 /// A tumour gets more rounds until its slowest exposure has this 1 / (1 − autocorrelation).
-const SLOWNESS: f64 = 3.0;
+const SLOWNESS: f64 = 4.0;
+const FEWEST_ROUNDS: f64 = 0.2;
 const MOST_ROUNDS: f64 = 8.0;
 /// Exposures below this share of a tumour do not earn it more rounds.
 const NOTABLE_SHARE: f64 = 0.005;
 /// The least chance that a sweep updates a signature across the cohort.
-const RAREST_VISIT: f64 = 0.1;
+const RAREST_VISIT: f64 = 0.06;
 /// Signatures of this prevalence are updated across the cohort in every sweep.
-const COMMON: f64 = 0.2;
+const COMMON: f64 = 0.7;
 /// Fewer sweeps than this say too little to tune by.
 const FEWEST_SWEEPS: f64 = 5.0;
 
@@ -32,7 +33,7 @@ struct Trace {
 pub(crate) struct TumourTuning {
     /// Each signature's mean exposure.
     pub typical: Vec<f64>,
-    /// The mean number of rounds of visits in a sweep.
+    /// The mean number of extra rounds of visits in a sweep.
     pub rounds: f64,
     traces: Vec<Trace>,
 }
@@ -40,7 +41,7 @@ pub(crate) struct TumourTuning {
 impl TumourTuning {
     pub fn new(typical: Vec<f64>) -> Self {
         let traces = typical.iter().map(|&last| Trace { last, ..Trace::default() }).collect();
-        Self { typical, rounds: 1.0, traces }
+        Self { typical, rounds: 0.5, traces }
     }
 
     pub fn is_valid(&self, signatures: usize) -> bool {
@@ -66,7 +67,7 @@ impl TumourTuning {
             }
             *trace = Trace { last: trace.last, ..Trace::default() };
         }
-        self.rounds = (self.rounds * slowest / SLOWNESS).clamp(0.25, MOST_ROUNDS);
+        self.rounds = (self.rounds * slowest / SLOWNESS).clamp(FEWEST_ROUNDS, MOST_ROUNDS);
     }
 }
 

@@ -10,13 +10,21 @@ use crate::walker::Walker;
 /// Pairs that a round considers for a swap. Most are passed over at no cost.
 const SWAP_PAIRS: usize = 6;
 /// A round always visits a signature whose typical share is this large.
-const ALWAYS_VISITED: f64 = 0.01;
+const ALWAYS_VISITED: f64 = 0.005;
 
-/// Visits signatures, at least with the chance `rarest`, and tries swaps. The members must be gathered.
-pub(crate) fn round(given: Given, walker: &mut Walker, tumour: &mut Tumour, rarest: f64) {
+/// Visits the signatures that matter to this tumour, others with the chance `rarest`, and tries swaps.
+///
+/// `elsewhere` is the chance that another move visits a signature. The members must be gathered.
+pub(crate) fn round(
+    given: Given,
+    walker: &mut Walker,
+    tumour: &mut Tumour,
+    rarest: f64,
+    elsewhere: impl Fn(usize) -> f64,
+) {
     for signature in 0..tumour.exposures.len() {
         let chance = tumour.tuning.typical[signature] / (ALWAYS_VISITED * walker.total);
-        if walker.stream.uniform() < chance.max(rarest) {
+        if walker.stream.uniform() < chance.clamp(rarest, 1.0) * (1.0 - elsewhere(signature)) {
             visit(given, walker, tumour, signature);
         }
     }
