@@ -36,12 +36,9 @@ def check(out: str, record: Record) -> None:
     stored = Path(out, RECORD_FILE)
     if stored.exists():
         before = json.loads(stored.read_bytes())
-        if changed := ", ".join(
-            key for key in record if before.get(key) != record[key]
-        ):
+        if changed := ", ".join(key for key in record if before.get(key) != record[key]):
             raise SettingsError(
-                f"{out} was started with other settings ({changed}); "
-                "remove it, or choose another `out`"
+                f"{out} was started with other settings ({changed}); remove it, or choose another `out`"
             )
     elif Path(out).is_file() or set(Path(out).glob("*")) - {stored.parent}:
         raise SettingsError(f"{out} is not an empty folder; choose another `out`")
@@ -62,9 +59,7 @@ def link(out: str) -> str:
     Snakemake reads braces in a file's name as a wildcard, and its cluster executors
     put the name on a command line where the shell expands quotes and dollar signs.
     """
-    path = Path(
-        ".snakemake", f"out-{hashlib.sha256(os.fsencode(out)).hexdigest()[:12]}"
-    )
+    path = Path(".snakemake", f"out-{hashlib.sha256(os.fsencode(out)).hexdigest()[:12]}")
     path.parent.mkdir(exist_ok=True)
     with contextlib.suppress(FileExistsError):
         path.symlink_to(out)

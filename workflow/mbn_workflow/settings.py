@@ -50,10 +50,7 @@ class Settings:
             out=_path(config, "out"),
             flags=_flags(config, "flags"),
             read=_flags(config, "read"),
-            grid={
-                name: _axis(name, values)
-                for name, values in _flags(config, "grid").items()
-            },
+            grid={name: _axis(name, values) for name, values in _flags(config, "grid").items()},
             shard_size=_positive("shard_size", config.get("shard_size", 1000)),
         )
 
@@ -84,9 +81,7 @@ def _flags(config: Mapping[str, object], key: str) -> Flags:
     given = config.get(key) or {}
     if not isinstance(given, Mapping):
         raise SettingsError(f"`{key}` must map flags to values")
-    flags = {
-        str(name).lstrip("-").replace("_", "-"): value for name, value in given.items()
-    }
+    flags = {str(name).lstrip("-").replace("_", "-"): value for name, value in given.items()}
     for name in flags.keys() & RESERVED_FLAGS:
         raise SettingsError(f"`{key}` cannot hold `{name}`: {RESERVED_FLAGS[name]}")
     if "chains" in flags and key != "grid":
