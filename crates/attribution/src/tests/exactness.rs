@@ -114,7 +114,7 @@ fn swaps_are_exact() {
 
 #[test]
 fn collapsed_updates_are_exact() {
-    check(2, 4000, &[Bug::StaleMagnitude], |cohort, key| {
+    check(2, 12_000, &[Bug::StaleMagnitude], |cohort, key| {
         each_tumour(cohort, key, |_, _, _| ());
         (0..4).for_each(|signature| cohort.update_signature(signature, &mut key.child(9 + signature as u64).stream()));
     });
