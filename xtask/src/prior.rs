@@ -13,10 +13,10 @@ pub fn is_left_out(place: usize) -> bool {
 #[derive(clap::Args)]
 pub struct Prior {
     /// Groups of tumours, each with its own signatures
-    #[arg(long, default_value = "24")]
+    #[arg(long, default_value = "8")]
     groups: usize,
     /// Sweeps of warm-up
-    #[arg(long, default_value = "300")]
+    #[arg(long, default_value = "120")]
     warmup: u64,
 }
 
@@ -25,7 +25,7 @@ impl Prior {
         let genomes =
             Cohort::whole_genomes(mbn)?.filter(|place, _| !is_left_out(place)).write(mbn, "pan-cancer.tsv")?;
         let flags =
-            format!("attribute --prior none --groups {} --chains 2 --warmup {} --draws 20", self.groups, self.warmup);
+            format!("attribute --prior none --groups {} --chains 2 --warmup {} --draws 10", self.groups, self.warmup);
         let (run, path) =
             (mbn.run("pan-cancer", &flags, &genomes, &[])?, root().join("crates/runs/priors/pan-cancer.json"));
         std::fs::copy(run.folder.join("prior.json"), &path)?;

@@ -165,7 +165,7 @@ impl Run {
     }
 
     fn add_calls(&self, report: &mut Report) -> Result<()> {
-        (report.kind, report.presence_rule) = (Kind::Attribute, Rule::of(&self.config).words.into());
+        (report.kind, report.presence_rule) = (Kind::Attribute, Rule::of(&self.config).words());
         let table = TableReader::open(
             self.folder(),
             "exposures",

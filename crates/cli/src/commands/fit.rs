@@ -29,6 +29,9 @@ pub struct Attribute {
     /// Let the cohort fall into this many groups, each with its own signatures [default: 1]
     #[arg(long, value_name = "N")]
     groups: Option<usize>,
+    /// Count a signature as present only above this share of a tumour [default: 0; 0.01 for a network]
+    #[arg(long, value_name = "0.01")]
+    floor: Option<f64>,
     /// Also write SigProfilerAssignment's Assignment_Solution folder
     #[arg(long)]
     sigprofiler: bool,
@@ -42,6 +45,7 @@ impl Attribute {
             config.task = Task::Attribute;
             config.prior = self.prior.or(config.prior.take());
             config.groups = self.groups.unwrap_or(config.groups);
+            config.floor = self.floor.or(config.floor);
             config.sigprofiler |= self.sigprofiler;
         })
     }

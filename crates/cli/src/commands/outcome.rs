@@ -14,7 +14,7 @@ pub struct Outcome {
     #[arg(long, value_name = "N")]
     pub only_chain: Option<usize>,
     /// Exit with status 1 if the run ends unconverged
-    #[arg(long)]
+    #[arg(long, conflicts_with = "only_chain")]
     require_convergence: bool,
 }
 

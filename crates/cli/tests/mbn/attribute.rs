@@ -48,6 +48,8 @@ fn a_missing_signature_is_a_poor_fit_and_twins_are_confusable() {
     let samples = sandbox.table("run/samples.tsv");
     assert!(!samples[0]["flags"].contains("poor_fit") && samples[1]["flags"].contains("poor_fit"));
     assert_eq!(samples[0]["confusable"], "left/twin");
+    sandbox.ok("attribute counts.tsv --signatures signatures.tsv --floor 0.9 --out floored");
+    assert!(sandbox.table("floored/samples.tsv")[0]["flags"].contains("no_confident_call"));
 }
 
 #[test]

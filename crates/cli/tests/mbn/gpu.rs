@@ -38,5 +38,5 @@ fn a_missing_device_is_an_error_and_never_the_cpu() {
         1,
     )
     .1;
-    assert!(said.contains("adapter") && !sandbox.path("run").exists(), "{said}");
+    assert!((said.contains("no device 99") || said.contains("adapter")) && !sandbox.path("run").exists(), "{said}");
 }

@@ -8,7 +8,6 @@ use crate::summary::Estimate;
 pub(crate) struct Rule {
     pub fraction: f32,
     probability: f64,
-    pub words: &'static str,
 }
 
 pub(crate) struct Calls {
@@ -20,20 +19,21 @@ pub(crate) struct Calls {
 
 impl Rule {
     pub fn of(config: &Config) -> Self {
-        if config.is_hurdle() {
-            Self {
-                fraction: 0.0,
-                probability: 0.5,
-                words: "A signature is called present when it more likely than not made at least one of the tumour's mutations.",
-            }
+        // A network gives every signature some share, so presence needs a floor there.
+        let (floor, probability) = if config.is_hurdle() { (0.0, 0.5) } else { (0.01, 0.8) };
+        Self { fraction: config.floor.unwrap_or(floor) as f32, probability }
+    }
+
+    pub fn words(self) -> String {
+        let share = if self.fraction > 0.0 {
+            format!("more than {} %", (1e4 * self.fraction).round() / 100.0)
         } else {
-            // A network gives every signature some share, so presence needs a floor.
-            Self {
-                fraction: 0.01,
-                probability: 0.8,
-                words: "A signature is called present when its share is above 1 % with a probability above 0.8.",
-            }
-        }
+            "at least one".into()
+        };
+        format!(
+            "A signature is called present when the probability that it made {share} of the tumour's mutations is above {}.",
+            self.probability
+        )
     }
 
     /// Shares `total` among the present signatures by their posterior medians.
@@ -79,7 +79,7 @@ mod tests {
             p_present,
             ..Estimate::default()
         }));
-        Rule { fraction: 0.0, probability: 0.5, words: "" }.call(total, &estimates)
+        Rule { fraction: 0.0, probability: 0.5 }.call(total, &estimates)
     }
 
     #[test]

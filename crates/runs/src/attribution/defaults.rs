@@ -31,8 +31,15 @@ impl Config {
         let prior =
             self.prior.as_deref().filter(|prior| prior.as_os_str() != NO_PRIOR).map(PriorFile::find).transpose()?;
         if self.task == Task::Fit {
-            if prior.is_some() || self.sigprofiler || self.groups != 1 || self.model == Some(ModelKind::Hurdle) {
-                return Err(bad_input("prior, sigprofiler, groups and the hurdle model belong to `mbn attribute`"));
+            if prior.is_some()
+                || self.floor.is_some()
+                || self.sigprofiler
+                || self.groups != 1
+                || self.model == Some(ModelKind::Hurdle)
+            {
+                return Err(bad_input(
+                    "prior, floor, sigprofiler, groups and the hurdle model belong to `mbn attribute`",
+                ));
             }
             self.model.get_or_insert(ModelKind::Mbn);
             return Ok(None);

@@ -37,6 +37,10 @@ impl Config {
         // TOML has no larger integer.
         within("seed", Some(self.seed), 0, i64::MAX as u64)?;
         self.checkpoint_interval()?;
+        require(
+            self.floor.is_none_or(|floor| (0.0..1.0).contains(&floor)),
+            "floor must be a share from 0 to below 1, such as 0.01",
+        )?;
         if let Some(share) = self.holdout {
             require(
                 share > 0.0 && share < 1.0,

@@ -102,6 +102,8 @@ pub struct Config {
     pub prior: Option<PathBuf>,
     /// The hurdle model's groups of tumours.
     pub groups: usize,
+    /// The share of a tumour that a signature must exceed to count as present.
+    pub floor: Option<f64>,
     /// Also write SigProfilerAssignment's folder.
     pub sigprofiler: bool,
     /// By default the MBN for `fit`, and the hurdle model for `attribute`.
@@ -175,6 +177,7 @@ impl Default for Config {
             exclude: Vec::new(),
             prior: None,
             groups: 1,
+            floor: None,
             sigprofiler: false,
             model: None,
             layers: Vec::new(),
