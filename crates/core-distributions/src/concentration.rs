@@ -15,7 +15,7 @@ impl GammaPrior {
     /// A draw after adding `shape` and `rate` to the prior's, kept between 1e-100 and 1e100.
     pub fn draw(self, stream: &mut Stream, shape: f64, rate: f64) -> f64 {
         let draw = gamma(stream, self.shape + shape) / (self.rate + rate);
-        draw.max(SMALLEST_SHARE).min(1.0 / SMALLEST_SHARE)
+        if draw > SMALLEST_SHARE { draw.min(1.0 / SMALLEST_SHARE) } else { SMALLEST_SHARE }
     }
 
     /// The log density of ln x, up to a constant.

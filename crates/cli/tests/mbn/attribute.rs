@@ -47,7 +47,10 @@ fn a_missing_signature_is_a_poor_fit_and_twins_are_confusable() {
     sandbox.ok("attribute counts.tsv --signatures signatures.tsv --out run");
     let samples = sandbox.table("run/samples.tsv");
     assert!(!samples[0]["flags"].contains("poor_fit") && samples[1]["flags"].contains("poor_fit"));
-    assert_eq!(samples[0]["confusable"], "left/twin");
+    let fitting = String::from_iter((0..6).map(|sample| format!("t{sample}\t3050\t1950\t4900\t100\n")));
+    sandbox.write("counts.tsv", format!("sample\ta\tb\tc\td\n{fitting}"));
+    sandbox.ok("attribute counts.tsv --signatures signatures.tsv --out twins");
+    assert_eq!(sandbox.table("twins/samples.tsv")[0]["confusable"], "left/twin");
     sandbox.ok("attribute counts.tsv --signatures signatures.tsv --floor 0.9 --out floored");
     assert!(sandbox.table("floored/samples.tsv")[0]["flags"].contains("no_confident_call"));
 }
