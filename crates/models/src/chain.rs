@@ -5,7 +5,7 @@ use std::sync::Arc;
 use mbn_core_distributions::Key;
 use serde::{Deserialize, Serialize};
 
-use crate::fast::{Effort, Lines, Restaurant};
+use crate::fast::{Effort, Lines, Restaurant, Shapes};
 use crate::kernels::{Allocator, BLOCK, Mixer, WeightTables};
 use crate::matrix::aligned;
 use crate::noise::NoiseRow;
@@ -22,6 +22,16 @@ pub enum Sampler {
     Fast,
     /// The paper's Gibbs sweep.
     Gibbs,
+}
+
+impl Sampler {
+    /// Rises whenever the same keys would give other draws, so that stored results can tell.
+    pub fn version(self) -> u32 {
+        match self {
+            Self::Fast => 2,
+            Self::Gibbs => 1,
+        }
+    }
 }
 
 /// The latent counts of one layer, and what is derived from its state.
@@ -53,6 +63,9 @@ pub struct Chain {
     /// One for each sample if there is a noise layer.
     pub(crate) noise_rows: Vec<NoiseRow>,
     pub(crate) restaurant: Restaurant,
+    pub(crate) shapes: Shapes,
+    /// The first layer's φ in single precision, if there are line moves.
+    pub(crate) line_table: Matrix<f32>,
     pub(crate) workers: Workers,
     /// 0, 1, 2, …: the features of a dense row.
     pub(crate) every_feature: Vec<u32>,
@@ -127,6 +140,7 @@ impl Chain {
             allocator: Allocator::new(components, size),
             mixer: Mixer::new(size),
             lines: Lines::new(line_components, counts.features()),
+
             vectors: [(); 3].map(|()| vec![0.0; size]),
             feature_counts: aligned(0, learned_weights),
         });
@@ -134,6 +148,8 @@ impl Chain {
             work: (0..state.layers.len()).map(|layer| LayerWork::new(&state, layer)).collect(),
             noise_rows: NoiseRow::for_each_sample(&counts, model.noise),
             restaurant: Restaurant::default(),
+            shapes: Shapes::new(&state, &counts, &effort),
+            line_table: Matrix::filled(line_components, counts.features().next_multiple_of(BLOCK), 0.0),
             every_feature: (0..components as u32).collect(),
             terms: vec![0.0; samples],
             evidence: vec![(0.0, 0.0); samples],

@@ -14,6 +14,7 @@ pub(crate) struct Scratch {
     pub allocator: Allocator,
     pub mixer: Mixer,
     pub lines: Lines,
+
     /// Each as long as the most components or features of any layer.
     pub vectors: [Vec<f64>; 3],
     /// This thread's part of Σ over samples of y, by feature and component.

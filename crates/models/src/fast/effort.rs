@@ -73,6 +73,16 @@ impl Effort {
         !self.samples.is_empty()
     }
 
+    /// Whether most samples get line moves.
+    pub(crate) fn is_spent_on_most(&self) -> bool {
+        2 * self.samples.iter().filter(|exposures| !exposures.is_empty()).count() > self.samples.len()
+    }
+
+    #[cfg(test)]
+    pub(crate) fn spend_nothing(&mut self) {
+        self.samples.iter_mut().flatten().for_each(|exposure| exposure.moves = 0.0);
+    }
+
     pub(crate) fn par_samples(&mut self) -> rayon::slice::IterMut<'_, Vec<Exposure>> {
         self.samples.par_iter_mut()
     }
@@ -102,7 +112,7 @@ impl Effort {
             for exposure in exposures {
                 // Switching on and off is what moves r and c, however small the share.
                 let chance = (exposure.chances + 0.01) / (exposure.tries + 1.0);
-                let fewest = (4.0 * chance.sqrt()).clamp(0.05, 1.5);
+                let fewest = (3.0 * chance.sqrt()).clamp(0.05, 1.5);
                 // The autocorrelation time of a first-order process with these steps and spread.
                 let time = (4.0 * exposure.squared_deviations / exposure.squared_steps.max(1e-30) - 1.0).max(0.5);
                 // Gibbs steps are as wide as the error of the allocated counts.

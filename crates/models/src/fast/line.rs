@@ -3,13 +3,12 @@
 //! On the line the density is w^(α − 1) · g(w), where
 //! ln g = Σ powerᵢ · ln(1 + δ · slopeᵢ) − δ · drift and δ is the step from the current weight.
 
-use fearless_simd::{f32x16, f64x8, prelude::*};
+use fearless_simd::prelude::*;
 use libm::{exp, expm1, log, log1p};
 use mbn_core_distributions::Stream;
-use mbn_core_distributions::vector::math::{LANES, ln};
 
 use super::effort::Exposure;
-use crate::kernels::{narrow_vector, vector};
+use super::factors::Factors;
 
 /// A weight below this has underflowed: all that is known is that it lies below.
 const UNDERFLOWED: f64 = 1e-80;
@@ -30,10 +29,8 @@ pub(super) struct Line<'a> {
     /// The likelihood's standard deviation along the line, the same from every point on it.
     pub deviation: f64,
     pub drift: f64,
-    pub powers: &'a [f64],
-    pub slopes: &'a [f64],
-    /// The same in single precision, and Σ |power|.
-    pub narrow: (&'a [f32], &'a [f32], f64),
+    pub factors: &'a Factors,
+    pub slopes: &'a [f32],
 }
 
 impl Line<'_> {
@@ -43,18 +40,21 @@ impl Line<'_> {
         // The smaller the shape, the more seldom a slice step leaves the spike.
         let jumps = stream.uniform() < 0.85 - 2.0 * self.shape;
         let (pivot, end) = (SLAB.0 * self.deviation, (SLAB.1 * self.deviation).min(self.ends.1));
-        if jumps && pivot < end && self.weight < end {
+        if !(jumps && pivot < end) {
+            self.slice(simd, stream, self.ends.0)
+        } else if self.weight < end {
             self.jump(simd, stream, (pivot, end), exposure)
         } else {
-            self.slice(simd, stream)
+            // The weight chose the slice here, so the slice must not take it to where it would choose a jump.
+            self.slice(simd, stream, if planted!(SliceCrossesIntoSlab) { self.ends.0 } else { end.max(self.ends.0) })
         }
     }
 
-    /// Slice sampling in w^min(α, 1), in which the prior's spike at zero is flat.
+    /// Slice sampling in w^min(α, 1), in which the prior's spike at zero is flat, down to `lowest`.
     #[inline(always)]
-    fn slice<S: Simd>(&self, simd: S, stream: &mut Stream) -> f64 {
+    fn slice<S: Simd>(&self, simd: S, stream: &mut Stream, lowest: f64) -> f64 {
         let start = self.weight - WINDOW * self.deviation * stream.uniform();
-        let (low, high) = (start.max(self.ends.0), (start + WINDOW * self.deviation).min(self.ends.1));
+        let (low, high) = (start.max(lowest), (start + WINDOW * self.deviation).min(self.ends.1));
         let height = -stream.exponential();
         // A point is (w / high)^α − 1, which keeps its precision when α is tiny.
         let spiked = self.shape < 1.0 && low < 0.5 * high;
@@ -103,47 +103,42 @@ impl Line<'_> {
         if margin > 0.0 { proposed } else { self.weight }
     }
 
-    /// How far ln g at `weight`, less ln g now, is above `height`. The sign is always right.
-    ///
-    /// Single precision answers when it is further from `height` than its error can be.
+    /// How far ln g at `weight`, less ln g now, is above `height`.
     #[inline(always)]
     fn margin<S: Simd>(&self, simd: S, weight: f64, height: f64) -> f64 {
         let step = weight - self.weight;
-        let needed = height + step * self.drift;
-        let (powers, slopes, mass) = self.narrow;
-        let narrow_step = if step.abs() < 1e-20 { 0.0 } else { step as f32 };
-        let (mut sum, mut size, mut lowest) =
-            (f32x16::splat(simd, 0.0), f32x16::splat(simd, 0.0), f32x16::splat(simd, 1.0));
-        for part in 0..powers.len() / 16 {
-            let factor = narrow_vector(simd, slopes, part) * narrow_step + 1.0;
-            let term = narrow_vector(simd, powers, part) * narrow_ln(simd, factor);
-            (sum, size, lowest) = (sum + term, size + term.abs(), lowest.min(factor));
-        }
-        let (sum, size, lowest) =
-            (f64::from(sum.reduce_sum()), f64::from(size.reduce_sum()), f64::from(lowest.reduce_min()));
-        // Four roundings of 6e-8 in each factor, magnified near zero; the rest scales with the terms.
-        let error = 6e-8 * (mass * (2.0 + 4.0 / lowest) + size * (12.0 + (powers.len() / 16) as f64));
-        if lowest > 1e-4 && (sum - needed).abs() > error {
-            return sum - needed;
-        }
-        let mut sum = f64x8::splat(simd, 0.0);
-        for part in 0..self.powers.len() / LANES {
-            let factor = (vector(simd, self.slopes, part) * step + 1.0).max(1e-300);
-            sum += vector(simd, self.powers, part) * ln(simd, factor);
-        }
-        sum.reduce_sum() - needed
+        self.factors.ln_change(simd, self.slopes, step) - step * self.drift - height
     }
 }
 
-/// The logarithm of positive, normal numbers, to a few units in the last place.
-#[inline(always)]
-fn narrow_ln<S: Simd>(simd: S, x: f32x16<S>) -> f32x16<S> {
-    const LOWEST: u32 = std::f32::consts::FRAC_1_SQRT_2.to_bits();
-    const ROUNDER: f32 = (3u32 << 22) as f32;
-    let shifted = x.to_bits() + (1f32.to_bits() - LOWEST);
-    let exponent = f32x16::from_bits((shifted >> 23) | ROUNDER.to_bits()) - (ROUNDER + 127.0);
-    let mantissa = f32x16::from_bits((shifted & ((1 << 23) - 1)) + LOWEST);
-    let ratio = (mantissa - 1.0) / (mantissa + f32x16::splat(simd, 1.0));
-    let square = ratio * ratio;
-    exponent * std::f32::consts::LN_2 + ratio * (((square * (2.0 / 7.0) + 0.4) * square + 2.0 / 3.0) * square + 2.0)
+#[cfg(test)]
+mod tests {
+    use fearless_simd::dispatch;
+    use mbn_core_distributions::{gamma, vector::level};
+
+    use super::*;
+    use crate::tests::statistics::{Z_LIMIT, largest_z};
+    use crate::tests::{Bug, with_bug};
+
+    /// Without counts the density is a gamma, and the slab can be made to end in the middle of it.
+    #[test]
+    fn a_step_keeps_a_gamma_on_both_sides_of_the_slab() {
+        let (factors, stream) = (Factors::new(0, 0), &mut Stream::new(1));
+        let mut z = |shape: f64, deviation: f64| {
+            largest_z(200_000, |_| {
+                let weight = gamma(stream, shape).max(1e-100);
+                let line =
+                    Line { weight, shape, ends: (0.0, 1e3), deviation, drift: 1.0, factors: &factors, slopes: &[] };
+                let next = dispatch!(level(), simd => line.step(simd, stream, &mut Exposure::default()));
+                let sides = |weight: f64| [SLAB.0, SLAB.1].map(|edge| f64::from(weight > edge * deviation));
+                [weight, next].map(|weight| [&sides(weight)[..], &[weight, libm::pow(weight, shape)]].concat())
+            })
+        };
+        for (shape, deviation) in [(0.01, 0.05), (0.2, 0.05), (0.3, 1.0), (3.0, 0.3)] {
+            assert!(z(shape, deviation) < Z_LIMIT, "{shape} {deviation}");
+        }
+        for bug in [Bug::SliceCrossesIntoSlab, Bug::JumpProposalIgnored, Bug::LinePriorIgnored] {
+            assert!(with_bug(bug, || z(0.2, 0.05)) > Z_LIMIT, "{bug:?}");
+        }
+    }
 }

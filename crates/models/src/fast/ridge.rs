@@ -6,96 +6,101 @@
 use fearless_simd::{f32x16, f64x8, prelude::*};
 use mbn_core_distributions::vector::math::LANES;
 
+use super::factors::{WIDE, add_rows, put};
 use crate::Matrix;
 use crate::kernels::{narrow_vector, vector};
 use crate::matrix::{Aligned, aligned};
 
+/// Overlaps are found for this many members at once, since one sum by itself waits on each addition.
+const BATCH: usize = 4;
+
 pub(super) struct Ridge {
-    /// φ by component, each feature over √(x + 1), so that G is a table of dot products.
+    members: usize,
+    /// The members' spectra with each feature over √(x + 1), so that G is a table of dot products.
+    /// The row after theirs is the outsider last aimed at.
     scaled: Matrix<f32>,
     scales: Aligned<f32>,
     /// Added to the diagonal of G, to keep near-twin members from giving huge directions.
     penalty: f64,
     /// G_AA⁻¹, zero outside the members' rows and columns.
     inverse: Matrix,
-    pub members: Vec<usize>,
+    overlaps: Aligned<f64>,
     /// β for each member, padded with zeros.
-    pub give: Aligned<f64>,
+    give: Aligned<f64>,
 }
 
 impl Ridge {
     pub fn new(components: usize, features: usize) -> Self {
-        let slots = (components + 1).next_multiple_of(2 * LANES);
+        let slots = (components + 1).next_multiple_of(WIDE);
         Self {
-            scaled: Matrix::filled(components, features, 0.0),
+            members: 0,
+            scaled: Matrix::filled(slots, features, 0.0),
             scales: aligned(0.0, features),
             penalty: 0.0,
             inverse: Matrix::filled(slots, slots, 0.0),
-            members: Vec::with_capacity(slots),
+            overlaps: aligned(0.0, slots),
             give: aligned(0.0, slots),
         }
     }
 
     /// Starts on a sample, with no members.
     #[inline(always)]
-    pub fn reset(&mut self, weights: &Matrix, counts: &[f64], total: f64) {
-        for (scale, &count) in self.scales.iter_mut().zip(counts) {
-            *scale = 1.0 / (count as f32 + 1.0).sqrt();
-        }
-        for (scaled, weights) in self.scaled.rows_mut().zip(weights.rows()) {
-            for ((scaled, &weight), scale) in scaled.iter_mut().zip(weights).zip(&*self.scales) {
-                *scaled = (weight + 1e-9) as f32 * scale;
-            }
+    pub fn reset<S: Simd>(&mut self, simd: S, counts: &[f32], total: f64) {
+        for part in 0..counts.len() / WIDE {
+            put(f32x16::splat(simd, 1.0) / (narrow_vector(simd, counts, part) + 1.0).sqrt(), &mut self.scales, part);
         }
         self.penalty = 0.02 / total;
-        for slot in 0..self.members.len() {
+        for slot in 0..std::mem::take(&mut self.members) {
             self.inverse.row_mut(slot).fill(0.0);
         }
-        self.members.clear();
     }
 
     /// The members' slots, rounded up to whole vectors.
     #[inline(always)]
-    pub fn padded(&self) -> usize {
-        self.members.len().next_multiple_of(2 * LANES)
+    fn padded(&self) -> usize {
+        self.members.next_multiple_of(WIDE)
     }
 
-    /// An entry of G. Single precision is enough: any direction is exact, and this is symmetric.
+    /// Finds β for the `spectrum` of a component that is no member. Returns the curvature along its line.
     #[inline(always)]
-    fn gram<S: Simd>(&self, simd: S, a: usize, b: usize) -> f64 {
-        let mut sum = f32x16::splat(simd, 0.0);
-        let (a, b) = (self.scaled.row(a), self.scaled.row(b));
-        for pair in 0..a.len() / 32 {
-            let (a, b) = (&a[32 * pair..][..32], &b[32 * pair..][..32]);
-            sum += narrow_vector(simd, a, 0) * narrow_vector(simd, b, 0)
-                + narrow_vector(simd, a, 1) * narrow_vector(simd, b, 1);
+    pub fn aim_outsider<S: Simd>(&mut self, simd: S, spectrum: &[f32]) -> f64 {
+        let (members, width) = (self.members, self.scaled.width());
+        let own = self.scaled.row_mut(members);
+        for part in 0..width / WIDE {
+            put((narrow_vector(simd, spectrum, part) + 1e-9) * narrow_vector(simd, &self.scales, part), own, part);
         }
-        sum.reduce_sum().into()
-    }
-
-    /// Sets `give` for a component that is no member. Returns the curvature along its line.
-    #[inline(always)]
-    pub fn aim_outsider<S: Simd>(&mut self, simd: S, component: usize, overlaps: &mut [f64]) -> f64 {
-        let (members, padded) = (self.members.len(), self.padded());
-        for (overlap, &member) in overlaps.iter_mut().zip(&self.members) {
-            *overlap = self.gram(simd, member, component);
-        }
-        for start in (0..padded).step_by(2 * LANES) {
-            let mut sums = [f64x8::splat(simd, 0.0); 2];
-            for (slot, &overlap) in overlaps[..members].iter().enumerate() {
-                let row = &self.inverse.row(slot)[start..][..2 * LANES];
-                sums[0] += f64x8::from_slice(simd, &row[..LANES]) * overlap;
-                sums[1] += f64x8::from_slice(simd, &row[LANES..]) * overlap;
+        // Single precision is enough for G: any direction is exact, and these sums are symmetric.
+        let own = self.scaled.row(members);
+        for first in (0..=members).step_by(BATCH) {
+            let rows = &self.scaled.values()[first * width..][..BATCH * width];
+            let mut sums = [f32x16::splat(simd, 0.0); BATCH];
+            for part in 0..width / WIDE {
+                for (row, sum) in sums.iter_mut().enumerate() {
+                    *sum += narrow_vector(simd, own, part) * narrow_vector(simd, &rows[row * width..][..width], part);
+                }
             }
-            sums[0].store_slice(&mut self.give[start..][..LANES]);
-            sums[1].store_slice(&mut self.give[start + LANES..][..LANES]);
+            for (row, overlap) in self.overlaps[first..][..BATCH].iter_mut().enumerate() {
+                *overlap = sums[row].reduce_sum().into();
+            }
         }
-        let explained: f64 = overlaps[..members].iter().zip(&*self.give).map(|(overlap, give)| overlap * give).sum();
+        let mut explained = f64x8::splat(simd, 0.0);
+        for pair in 0..self.padded() / WIDE {
+            let mut sums = [f64x8::splat(simd, 0.0); 2];
+            for (slot, &overlap) in self.overlaps[..members].iter().enumerate() {
+                let row = &self.inverse.row(slot)[pair * WIDE..][..WIDE];
+                sums[0] += vector(simd, row, 0) * overlap;
+                sums[1] += vector(simd, row, 1) * overlap;
+            }
+            for (half, &sum) in sums.iter().enumerate() {
+                sum.store_slice(&mut self.give[pair * WIDE + half * LANES..][..LANES]);
+                explained += sum * vector(simd, &self.overlaps, 2 * pair + half);
+            }
+        }
         // The relative part outweighs the rounding of G, so the curvature stays positive.
-        self.gram(simd, component, component) * (1.0 + 1e-4) + self.penalty - explained
+        self.overlaps[members] * (1.0 + 1e-4) + self.penalty - explained.reduce_sum()
     }
 
-    /// Sets `give` for the member in `slot`, as if it were none. Returns the curvature.
+    /// Finds β for the member in `slot`, as if it were none. Returns the curvature.
     #[inline(always)]
     pub fn aim_member(&mut self, slot: usize) -> f64 {
         let (row, padded) = (self.inverse.row(slot), self.padded());
@@ -107,11 +112,25 @@ impl Ridge {
         curvature
     }
 
+    /// Writes the direction of the line last aimed at, in which `members` give way to `component`.
+    #[inline(always)]
+    pub fn direct<S: Simd>(&self, simd: S, table: &Matrix<f32>, component: usize, members: &[usize], out: &mut [f32]) {
+        let (means, rises) = out.split_at_mut(table.width());
+        for pair in 0..members.len().div_ceil(WIDE) {
+            let give: f32x16<S> = vector(simd, &self.give, 2 * pair).narrow(vector(simd, &self.give, 2 * pair + 1));
+            put(give.abs().simd_lt(1e-9).select(f32x16::splat(simd, 0.0), -give), rises, pair);
+        }
+        for part in 0..means.len() / WIDE {
+            put(narrow_vector(simd, table.row(component), part), means, part);
+        }
+        add_rows(simd, table, members, rises, means);
+    }
+
     /// Makes a member of the outsider last aimed at.
     #[inline(always)]
-    pub fn admit<S: Simd>(&mut self, simd: S, component: usize, curvature: f64) {
-        let slot = self.members.len();
-        self.members.push(component);
+    pub fn admit<S: Simd>(&mut self, simd: S, curvature: f64) {
+        let slot = self.members;
+        self.members += 1;
         let padded = self.padded();
         self.give[slot..padded].fill(0.0);
         self.give[slot] = -1.0;
@@ -122,20 +141,21 @@ impl Ridge {
     #[inline(always)]
     pub fn dismiss<S: Simd>(&mut self, simd: S, slot: usize, curvature: f64) {
         self.add_outer_product(simd, -1.0 / curvature);
-        let (last, width) = (self.members.len() - 1, self.inverse.width());
+        self.members -= 1;
+        let (last, width, features) = (self.members, self.inverse.width(), self.scaled.width());
+        self.scaled.values_mut().copy_within(last * features..(last + 1) * features, slot * features);
         self.inverse.values_mut().copy_within(last * width..(last + 1) * width, slot * width);
         self.inverse.row_mut(last).fill(0.0);
         for row in self.inverse.rows_mut().take(last) {
             row[slot] = row[last];
             row[last] = 0.0;
         }
-        self.members.swap_remove(slot);
     }
 
     #[inline(always)]
     fn add_outer_product<S: Simd>(&mut self, simd: S, scale: f64) {
-        let give = &self.give[..self.members.len().next_multiple_of(LANES)];
-        for (slot, factor) in give[..self.members.len()].iter().enumerate() {
+        let give = &self.give[..self.members.next_multiple_of(LANES)];
+        for (slot, factor) in give[..self.members].iter().enumerate() {
             let row = self.inverse.row_mut(slot);
             for part in 0..give.len() / LANES {
                 (vector(simd, row, part) + vector(simd, give, part) * (factor * scale))

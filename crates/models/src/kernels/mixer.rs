@@ -12,7 +12,7 @@ const NEGLIGIBLE: f64 = 1e-30;
 
 /// `out` = Σ `factors[i]` · row `rows[i]` of `table`, whose width is a multiple of [`BLOCK`].
 #[inline(always)]
-pub(crate) fn combine_rows<S: Simd>(simd: S, table: &Matrix, rows: &[usize], factors: &[f64], out: &mut [f64]) {
+fn combine_rows<S: Simd>(simd: S, table: &Matrix, rows: &[usize], factors: &[f64], out: &mut [f64]) {
     let factors = &factors[..rows.len()];
     for block in 0..table.width() / BLOCK {
         let mut sums = [f64x8::splat(simd, 0.0); BLOCK / LANES];

@@ -9,5 +9,5 @@ mod slots;
 mod weight_tables;
 
 pub(crate) use allocator::{Allocator, Record};
-pub(crate) use mixer::{Mixer, combine_rows, narrow_vector, vector};
+pub(crate) use mixer::{Mixer, narrow_vector, vector};
 pub(crate) use weight_tables::{BLOCK, WeightTables, narrow};

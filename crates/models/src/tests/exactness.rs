@@ -66,6 +66,7 @@ fn noise_layer() {
     for family in FAMILIES {
         check(Case::fixed(family, &[]).noisy().large(300), Sampler::Gibbs, Chain::sweep, &[Bug::NoiseTablesUnscaled]);
         check(Case::fixed(family, &[2]).noisy().large(300), Sampler::Fast, Chain::sweep, &[]);
+        check(Case::fixed(family, &[]).noisy().large(300), Sampler::Fast, Chain::sweep, &[]);
         check(Case::learned(family, &[3]).noisy(), Sampler::Fast, Chain::sweep, &[]);
     }
 }
@@ -92,12 +93,35 @@ fn fast_sweep_with_globals_held() {
 
 #[test]
 fn line_moves_alone() {
-    let lines = |chain: &mut Chain, _| (0..3).for_each(|_| chain.move_along_lines());
+    let lines = |chain: &mut Chain, _| {
+        chain.hold_globals();
+        (0..3).for_each(|_| chain.move_along_lines());
+    };
     let bugs = [Bug::LinePriorIgnored, Bug::JumpProposalIgnored, Bug::MembersMayFall];
     check(Case::fixed(Family::Mbn, &[]).large(60), Sampler::Fast, lines, &bugs);
     check(Case::fixed(Family::Pgbn, &[2]).large(500), Sampler::Fast, lines, &[]);
     check(Case::learned(Family::Mbn, &[20]).large(100_000), Sampler::Fast, lines, &[]);
     check(Case::fixed(Family::Mbn, &[]).large(1_000_000_000), Sampler::Fast, lines, &[]);
+}
+
+#[test]
+fn shape_updates_alone() {
+    let shapes = |chain: &mut Chain, _| {
+        chain.effort.spend_nothing();
+        (0..4).for_each(|_| chain.move_along_lines());
+        // A sample without counts had its θ integrated out.
+        chain.allocate(0);
+        chain.draw_hidden(0);
+    };
+    for family in FAMILIES {
+        check(Case::fixed(family, &[]), Sampler::Fast, shapes, &[Bug::OffCountedTwice, Bug::UnnormalisedScatter]);
+        // Nine components get three turns in a sweep.
+        let mut wide = Case::fixed(family, &[]).large(400);
+        wide.layers[0] =
+            Layer::Fixed(Array2::from_shape_fn((9, FEATURES), |(row, at)| ((row * row + at * (row + 1)) % 7) as f64));
+        check(wide, Sampler::Fast, shapes, &[]);
+    }
+    check(Case::fixed(Family::Mbn, &[]).large(10_000_000), Sampler::Fast, shapes, &[]);
 }
 
 #[test]

@@ -4,7 +4,8 @@ mod allocation;
 mod calibration;
 mod exactness;
 mod representations;
-mod statistics;
+pub(crate) mod statistics;
+mod versions;
 
 use std::cell::Cell;
 use std::sync::Arc;
@@ -28,7 +29,9 @@ pub(crate) enum Bug {
     LinePriorIgnored,
     JumpProposalIgnored,
     MembersMayFall,
+    SliceCrossesIntoSlab,
     VacanciesIgnored,
+    OffCountedTwice,
     UrnAsPrinted,
 }
 
@@ -37,7 +40,7 @@ thread_local! {
     pub(crate) static PLANTED: Cell<Option<Bug>> = const { Cell::new(None) };
 }
 
-fn with_bug<T>(bug: Bug, test: impl FnOnce() -> T) -> T {
+pub(crate) fn with_bug<T>(bug: Bug, test: impl FnOnce() -> T) -> T {
     PLANTED.set(Some(bug));
     let result = test();
     PLANTED.set(None);

@@ -3,7 +3,7 @@
 use crate::{Counts, State};
 
 /// A correct sampler passes this with a chance of 6e-7 for each of a few hundred statistics.
-pub(super) const Z_LIMIT: f64 = 5.0;
+pub(crate) const Z_LIMIT: f64 = 5.0;
 
 fn squash(positive: f64) -> f64 {
     (positive.ln() / 4.0).tanh()
@@ -58,7 +58,7 @@ pub(super) fn all(state: &State, counts: &Counts) -> Vec<f64> {
 }
 
 /// The largest |z| for a change of mean, from before to after, in a statistic or a product of two.
-pub(super) fn largest_z(replicates: u64, mut before_and_after: impl FnMut(u64) -> [Vec<f64>; 2]) -> f64 {
+pub(crate) fn largest_z(replicates: u64, mut before_and_after: impl FnMut(u64) -> [Vec<f64>; 2]) -> f64 {
     // A pilot centres the statistics, which makes their products far more sensitive.
     let pilot: Vec<Vec<f64>> = (0..200).map(|extra| before_and_after(replicates + extra)[0].clone()).collect();
     let centres: Vec<f64> =

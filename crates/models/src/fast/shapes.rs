@@ -1,0 +1,155 @@
+//! Updates of single shapes α = c·r above one fixed layer, with the exposures summed out.
+//!
+//! Most tables of a rare component are too small for the data to see. They follow α and α follows
+//! them, so alternating the two crawls. Here every sample surveys the component's line, α moves
+//! given the surveys alone, and every sample then lands on one of its points.
+
+use fearless_simd::{dispatch, f64x8, prelude::*};
+use libm::{exp, lgamma, log};
+use mbn_core_distributions::vector::level;
+use mbn_core_distributions::vector::math::{self, LANES};
+use mbn_core_distributions::{Stream, slice_step, sum_ln_rising};
+use rayon::prelude::*;
+
+use super::lines::to_shares;
+use super::survey::{POINTS, Surveyor, Turn};
+use crate::kernels::vector;
+use crate::{Chain, Counts, Effort, Matrix, State};
+
+/// The components surveyed in a sweep. They are no members, so they must be a small part of all.
+const MOST_TURNS: usize = 12;
+
+/// The space that these updates work in. It is empty where they do not apply.
+pub(crate) struct Shapes {
+    turns: usize,
+    pub(super) chosen: Vec<usize>,
+    pub(super) surveyors: Vec<Surveyor>,
+    /// The surveys by point, so that a vector spans samples: the masses, the ln w, and the foot.
+    points: Matrix,
+    /// The counts that the first layer explains in each sample.
+    pub(super) totals: Vec<u32>,
+    ones: Vec<f64>,
+}
+
+impl Shapes {
+    pub fn new(state: &State, counts: &Counts, effort: &Effort) -> Self {
+        let first = &state.layers[0];
+        let applies = state.layers.len() == 1 && !first.learned && effort.is_spent_on_most();
+        let (samples, turns) =
+            if applies { (counts.samples(), first.components().div_ceil(4).min(MOST_TURNS)) } else { (0, 0) };
+        Self {
+            turns,
+            chosen: Vec::with_capacity(first.components()),
+            surveyors: (0..samples).map(|_| Surveyor::new(counts.features(), turns)).collect(),
+            points: Matrix::filled(2 * POINTS + 1, samples.max(1).next_multiple_of(LANES), 0.0),
+            totals: vec![0; samples],
+            ones: vec![1.0; samples],
+        }
+    }
+
+    /// Picks the components of this sweep at random, or none unless `wanted`.
+    pub(super) fn choose(&mut self, stream: &mut Stream, components: usize, wanted: bool) {
+        self.chosen.clear();
+        if wanted && self.turns > 0 {
+            self.chosen.extend(0..components);
+            stream.shuffle(&mut self.chosen);
+            self.chosen.truncate(self.turns);
+        }
+    }
+
+    /// Gathers the surveys, and returns how many samples all but surely have the component.
+    fn gather(&mut self) -> f64 {
+        let (width, mut sure) = (self.points.width(), 0.0);
+        let points = self.points.values_mut();
+        points[..POINTS * width].fill(0.0);
+        points[2 * POINTS * width..].fill(1.0);
+        for (sample, Surveyor { survey, .. }) in self.surveyors.iter().enumerate().filter(|one| self.totals[one.0] > 0)
+        {
+            for point in 0..POINTS {
+                points[point * width + sample] = survey.masses[point];
+                points[(POINTS + point) * width + sample] = survey.ln_weights[point];
+            }
+            points[2 * POINTS * width + sample] = survey.off;
+            sure += f64::from(survey.off < 0.1);
+        }
+        sure
+    }
+
+    /// Σ over samples of ln of the total mass of their surveys.
+    fn ln_evidence(&self, shape: f64) -> f64 {
+        let (ln_gamma, points) = (lgamma(shape), &self.points);
+        dispatch!(level(), simd => {
+            let mut sum = f64x8::splat(simd, 0.0);
+            for part in 0..points.width() / LANES {
+                // A large α gives powers beyond any float, so the largest is taken out.
+                let mut ln_powers = [sum; POINTS];
+                let off = vector(simd, points.row(2 * POINTS), part);
+                let mut largest = off.simd_gt(0.0).select(f64x8::splat(simd, 0.0), f64x8::splat(simd, -1e300));
+                for (point, ln_power) in ln_powers.iter_mut().enumerate() {
+                    let is_open = vector(simd, points.row(point), part).simd_gt(0.0);
+                    let power = vector(simd, points.row(POINTS + point), part) * shape - ln_gamma;
+                    *ln_power = is_open.select(power, f64x8::splat(simd, -1e300));
+                    largest = largest.max(*ln_power);
+                }
+                let mut mass = off * math::exp(simd, (-largest).max(-300.0).min(0.0));
+                for (point, ln_power) in ln_powers.iter().enumerate() {
+                    mass += vector(simd, points.row(point), part) * math::exp(simd, (*ln_power - largest).max(-300.0));
+                }
+                sum += largest + math::ln(simd, mass.max(1e-300));
+            }
+            sum.reduce_sum()
+        })
+    }
+}
+
+impl Chain {
+    /// Updates the chosen shapes. The line moves have left θ scaled to weights, and aimed the lines.
+    pub(super) fn update_shapes(&mut self) {
+        let mut last = None;
+        for place in 0..=self.shapes.chosen.len() {
+            let (table, chosen, totals) = (&self.line_table, &self.shapes.chosen, &self.shapes.totals);
+            let turn = |place: usize| chosen.get(place).map(|&component| Turn { table, component, place });
+            let (landing, surveying) = (last.and_then(|shape| Some((turn(place - 1)?, shape))), turn(place));
+            let samples = self.state.layers[0].hidden.par_rows_mut().zip(&mut self.shapes.surveyors);
+            self.workers.each(samples, |scratch, sample, (weights, surveyor)| {
+                if totals[sample] == 0 {
+                    return;
+                }
+                if let Some((turn, shape)) = landing {
+                    dispatch!(level(), simd => surveyor.land(simd, turn, shape, weights));
+                }
+                match surveying {
+                    Some(turn) => dispatch!(level(), simd => surveyor.survey(simd, turn, weights, &mut scratch.lines)),
+                    None => to_shares(weights),
+                }
+            });
+            last = self.shapes.chosen.get(place).copied().map(|component| self.slice_shape(component));
+        }
+    }
+
+    /// Returns the new α, and ln Γ of it.
+    fn slice_shape(&mut self, component: usize) -> (f64, f64) {
+        let width = 4.0 / (1.0 + self.shapes.gather()).sqrt();
+        let (layer, top, prior) = (&mut self.state.layers[0], &mut self.state.top, self.model.concentration_prior());
+        top.iter_mut().for_each(|share| *share *= layer.concentration);
+        let current = std::mem::take(&mut top[component]);
+        let (others, own_prior): (f64, f64) = (top.iter().sum(), self.model.gamma0 / top.len() as f64);
+        // The PGBN's totals are gammas whose shape is Σα.
+        let ln_totals: f64 = layer.totals.iter().zip(&layer.rates).map(|(total, rate)| log(total * rate)).sum();
+        let ln_shape = slice_step(&mut self.keys.next().stream(), log(current), width, |ln_shape| {
+            let (shape, sum) = (exp(ln_shape), others + exp(ln_shape));
+            if !(1e-250..1e12).contains(&shape) {
+                return f64::NEG_INFINITY;
+            }
+            let ln_prior = own_prior * ln_shape + (prior.shape - self.model.gamma0) * log(sum) - prior.rate * sum;
+            let ln_scales = sum * ln_totals - layer.totals.len() as f64 * lgamma(sum);
+            let normaliser = sum_ln_rising(sum, &self.shapes.ones, &self.shapes.totals);
+            let normaliser = if planted!(UnnormalisedScatter) { 0.9 } else { 1.0 } * normaliser;
+            ln_prior + ln_scales - normaliser + self.shapes.ln_evidence(shape)
+        });
+        let shape = exp(ln_shape);
+        (top[component], layer.concentration) = (shape, others + shape);
+        top.iter_mut().for_each(|share| *share /= layer.concentration);
+        (shape, lgamma(shape))
+    }
+}
