@@ -4,16 +4,31 @@ mod bench;
 mod check;
 mod cohort;
 mod dist;
+mod experiments;
 mod mbn;
 mod prior;
 mod python;
+mod sigprofiler;
 
 use clap::Parser;
 
-/// Benchmarks, checks and release files for mbn.
+use crate::experiments::Forwarded;
+use crate::mbn::Mbn;
+
+/// Experiments, benchmarks, checks and release files for mbn.
 #[derive(Parser)]
 #[command(name = "cargo xtask")]
 enum Task {
+    /// Regenerate the paper's tables and figures: `reproduce paper`
+    Reproduce(Forwarded),
+    /// Run the grid of fits in a TOML file, and write a table and a plot
+    Sweep(Forwarded),
+    /// Write the tables again from finished jobs, without sampling
+    Tables(Forwarded),
+    /// Draw the figures again from finished jobs, without sampling
+    Figures(Forwarded),
+    /// Run SigProfilerAssignment from PyPI on the paper's genomes, and keep its exposures
+    Sigprofiler,
     /// Measure speed or accuracy, and print Markdown tables; by default `ess` and `gpu`
     Bench {
         #[command(subcommand)]
@@ -28,12 +43,15 @@ enum Task {
 }
 
 fn main() -> anyhow::Result<()> {
-    let task = Task::parse();
-    let mbn = &mbn::Mbn::build()?;
-    match task {
-        Task::Bench { which } => bench::run(which, mbn),
-        Task::Check(check) => check.run(mbn),
-        Task::Prior(prior) => prior.run(mbn),
-        Task::Dist => dist::run(mbn),
+    match Task::parse() {
+        Task::Reproduce(arguments) => arguments.run("reproduce"),
+        Task::Sweep(arguments) => arguments.run("sweep"),
+        Task::Tables(arguments) => arguments.run("tables"),
+        Task::Figures(arguments) => arguments.run("figures"),
+        Task::Sigprofiler => sigprofiler::run(&Mbn::build()?),
+        Task::Bench { which } => bench::run(which, &Mbn::build()?),
+        Task::Check(check) => check.run(&Mbn::build()?),
+        Task::Prior(prior) => prior.run(&Mbn::build()?),
+        Task::Dist => dist::run(&Mbn::build()?),
     }
 }

@@ -24,6 +24,18 @@ pub fn output(command: &mut Command) -> Result<String> {
     Ok(String::from_utf8(done.stdout)?)
 }
 
+fn target() -> PathBuf {
+    root().join(std::env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into()))
+}
+
+/// Builds one of the workspace's programs for release, and returns its path.
+pub fn build(name: &str) -> Result<PathBuf> {
+    let mut cargo = Command::new(env!("CARGO"));
+    let built = cargo.current_dir(root()).args(["build", "--release", "--locked", "--bin", name]).status()?;
+    ensure!(built.success(), "{name} did not build");
+    Ok(target().join("release").join(format!("{name}{}", std::env::consts::EXE_SUFFIX)))
+}
+
 pub struct Mbn {
     pub binary: PathBuf,
     target: PathBuf,
@@ -41,16 +53,8 @@ pub struct Finished {
 impl Mbn {
     /// Builds it, unless `MBN` names a binary to use.
     pub fn build() -> Result<Self> {
-        let target = std::env::var_os("CARGO_TARGET_DIR").map_or(root().join("target"), |target| root().join(target));
-        if let Some(binary) = std::env::var_os("MBN") {
-            return Ok(Self { binary: std::path::absolute(binary)?, target });
-        }
-        let built = Command::new(env!("CARGO"))
-            .current_dir(root())
-            .args(["build", "--release", "--locked", "--bin", "mbn"])
-            .status()?;
-        ensure!(built.success(), "mbn did not build");
-        Ok(Self { binary: target.join("release").join(format!("mbn{}", std::env::consts::EXE_SUFFIX)), target })
+        let binary = std::env::var_os("MBN").map_or_else(|| build("mbn"), |binary| Ok(std::path::absolute(binary)?))?;
+        Ok(Self { binary, target: target() })
     }
 
     /// A path in a folder of that name under `target`.

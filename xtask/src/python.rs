@@ -10,7 +10,7 @@ use crate::mbn::{Mbn, output, root};
 
 pub struct Peer {
     python: PathBuf,
-    script: PathBuf,
+    name: String,
 }
 
 impl Peer {
@@ -27,13 +27,23 @@ impl Peer {
             }
             std::fs::write(mark, wanted)?;
         }
-        Ok(Self { python, script: root().join(format!("xtask/peers/time_{name}.py")) })
+        Ok(Self { python, name: name.into() })
     }
 
-    /// Runs the peer's script, whose last line is a number of seconds.
+    /// SigProfilerAssignment, at the one version that every comparison uses.
+    pub fn sigprofiler(mbn: &Mbn) -> Result<Self> {
+        Self::install(mbn, "sigprofiler", &["SigProfilerAssignment==1.1.5"])
+    }
+
+    /// Runs the peer's script for `job`, and returns what it printed.
+    pub fn run(&self, job: &str, arguments: &[&OsStr]) -> Result<String> {
+        let script = root().join(format!("xtask/peers/{job}_{}.py", self.name));
+        output(Command::new(&self.python).arg(script).args(arguments))
+    }
+
+    /// Runs the peer's timing script, whose last line is a number of seconds.
     pub fn seconds(&self, arguments: &[&OsStr]) -> Result<f64> {
-        let printed = output(Command::new(&self.python).arg(&self.script).args(arguments))?;
-        printed
+        self.run("time", arguments)?
             .lines()
             .last()
             .context("the peer printed nothing")?

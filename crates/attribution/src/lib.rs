@@ -56,3 +56,6 @@ pub use error::AttributionError;
 pub use fit_quality::{FitQuality, poor_fit};
 pub use prior::Prior;
 pub use state::State;
+
+/// Rises whenever the same keys would give other draws, so that stored results can tell.
+pub const SAMPLER_VERSION: u32 = 1;

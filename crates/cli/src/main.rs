@@ -2,9 +2,7 @@
 
 mod commands;
 mod flags;
-mod terminal;
 
-use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -30,13 +28,7 @@ struct Cli {
 
 fn main() -> ExitCode {
     let cli = Cli::parse();
-    let Err(error) = choose_vector_path().and_then(|()| cli.command.run()) else { return ExitCode::SUCCESS };
-    // A reader such as `head` has all that it wants.
-    if error.downcast_ref::<std::io::Error>().is_some_and(|error| error.kind() == ErrorKind::BrokenPipe) {
-        return ExitCode::SUCCESS;
-    }
-    writeln!(std::io::stderr(), "error: {}", terminal::printable(&format!("{error:#}"))).ok();
-    ExitCode::from(if error.downcast_ref().is_some_and(RunError::is_bad_input) { 2 } else { 1 })
+    mbn_terminal::exit_with(choose_vector_path().and_then(|()| cli.command.run()))
 }
 
 /// `MBN_VECTOR` picks an instruction set, to show or to time that they all give the same bytes.

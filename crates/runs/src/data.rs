@@ -41,6 +41,28 @@ impl FixedLayer {
     }
 }
 
+/// A configuration's counts as a run would see them, for fitting something else to the same split.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Split {
+    /// The names of the samples.
+    pub samples: Vec<String>,
+    /// The counts to fit.
+    pub train: Arc<Counts>,
+    /// The held-out counts.
+    pub test: Option<Counts>,
+    /// The catalogue's names and weights, over the same features.
+    pub signatures: Option<(Vec<String>, Matrix)>,
+}
+
+impl Split {
+    /// Reads and matches the inputs, and holds out what the configuration asks for.
+    pub fn load(config: &Config, observer: &dyn Observer) -> Result<Self> {
+        let Data { samples, train, test, catalogue, .. } = Data::load(&mut config.clone(), observer)?;
+        Ok(Self { samples, train, test, signatures: catalogue.map(|fixed| (fixed.names, fixed.weights)) })
+    }
+}
+
 /// The layers that a run starts with.
 pub(crate) fn initial_layers(config: &Config, catalogue: Option<&FixedLayer>) -> Vec<Layer> {
     let fixed = catalogue.map(|catalogue| Layer::Fixed(catalogue.weights.view().to_owned()));

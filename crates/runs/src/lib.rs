@@ -33,8 +33,12 @@ mod summary;
 
 pub use config::{Backend, Config, ModelKind, Stage, Switch, Task, parse_toml};
 pub use consensus::{ConsensusComponent, ConsensusLayer, Spread};
+pub use data::Split;
 pub use error::{Result, RunError};
 pub use observer::{Observer, Silent};
 pub use run::{Existing, Run};
 pub use simulate::{Simulation, simulate};
 pub use summary::{Stop, Summary};
+// For the experiments runner, which lives in this workspace.
+#[doc(hidden)]
+pub use {config::toml_fault, store::write_whole};

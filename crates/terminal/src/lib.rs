@@ -1,12 +1,13 @@
 //! Progress and messages on standard error, and the signals that interrupt a run.
 
-use std::io::{IsTerminal, Write};
+use std::io::{ErrorKind, IsTerminal, Write};
+use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
-use mbn_runs::Observer;
+use mbn_runs::{Observer, RunError};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 /// Where there is no terminal, progress is a plain line this often.
@@ -17,6 +18,18 @@ pub fn printable(text: &str) -> String {
     text.replace(|character: char| character.is_control() && !matches!(character, '\n' | '\t'), "\u{fffd}")
 }
 
+/// Prints the error, if there is one. The status is 2 for bad input, and 1 for any other failure.
+pub fn exit_with(result: anyhow::Result<()>) -> ExitCode {
+    let Err(error) = result else { return ExitCode::SUCCESS };
+    // A reader such as `head` has all that it wants.
+    if error.downcast_ref::<std::io::Error>().is_some_and(|error| error.kind() == ErrorKind::BrokenPipe) {
+        return ExitCode::SUCCESS;
+    }
+    writeln!(std::io::stderr(), "error: {}", printable(&format!("{error:#}"))).ok();
+    ExitCode::from(if error.downcast_ref().is_some_and(RunError::is_bad_input) { 2 } else { 1 })
+}
+
+/// An observer that writes to standard error.
 pub struct Terminal {
     bar: ProgressBar,
     last_line: Mutex<Instant>,
@@ -24,6 +37,7 @@ pub struct Terminal {
 }
 
 impl Terminal {
+    /// It does not yet catch signals.
     pub fn new() -> anyhow::Result<Self> {
         let style = ProgressStyle::with_template("{msg} {wide_bar} {percent}%, {eta} left")?;
         let bar = ProgressBar::hidden().with_style(style).with_finish(ProgressFinish::AndClear);
@@ -39,6 +53,7 @@ impl Terminal {
         Ok(())
     }
 
+    /// Removes the progress bar.
     pub fn clear(&self) {
         self.bar.finish_and_clear();
     }

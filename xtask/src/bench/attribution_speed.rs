@@ -7,7 +7,7 @@ use crate::mbn::Mbn;
 use crate::python::Peer;
 
 pub fn run(mbn: &Mbn) -> Result<()> {
-    let peer = Peer::install(mbn, "sigprofiler", &["SigProfilerAssignment==1.1.5"])?;
+    let peer = Peer::sigprofiler(mbn)?;
     let genomes = Cohort::whole_genomes(mbn)?;
     println!("| Genomes | SigProfilerAssignment | mbn attribute | Converged | Largest R̂ |\n|---|---|---|---|---|");
     for cohort in [genomes.filter(|place, _| place == 0), genomes.every(10)] {

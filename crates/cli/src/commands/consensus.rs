@@ -8,7 +8,7 @@ use mbn_consensus::Rule;
 use mbn_runs::{Observer, Run};
 
 use crate::flags::word;
-use crate::terminal::{Terminal, printable};
+use mbn_terminal::{Terminal, printable};
 
 pub const EXAMPLES: &str = "\
 Examples:

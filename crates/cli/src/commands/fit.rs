@@ -7,7 +7,7 @@ use mbn_runs::{Config, Existing, Run, Task};
 
 use super::outcome::Outcome;
 use crate::flags::{CatalogueFlags, ModelFlags, RunFlags};
-use crate::terminal::Terminal;
+use mbn_terminal::Terminal;
 
 pub const FIT_EXAMPLES: &str = "\
 Examples:

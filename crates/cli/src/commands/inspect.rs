@@ -8,7 +8,7 @@ use mbn_formats::{ReadOptions, read_catalogue, read_counts};
 use mbn_runs::Observer;
 
 use crate::bad_input;
-use crate::terminal::{Terminal, printable};
+use mbn_terminal::{Terminal, printable};
 
 pub const EXAMPLES: &str = "\
 Examples:

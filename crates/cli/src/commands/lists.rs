@@ -5,7 +5,7 @@ use std::io::Write;
 use mbn_formats::Builtin;
 use mbn_runs::Observer;
 
-use crate::terminal::Terminal;
+use mbn_terminal::Terminal;
 
 pub fn catalogues() -> anyhow::Result<()> {
     let mut out = std::io::stdout().lock();

@@ -13,7 +13,7 @@ use std::path::PathBuf;
 use clap::{CommandFactory, Subcommand};
 use mbn_runs::{Observer, Run};
 
-use crate::terminal::Terminal;
+use mbn_terminal::Terminal;
 
 #[derive(Subcommand)]
 pub enum Command {

@@ -6,7 +6,7 @@ use anyhow::ensure;
 use clap::Args;
 use mbn_runs::{Observer, Run, Stop, Summary};
 
-use crate::terminal::Terminal;
+use mbn_terminal::Terminal;
 
 #[derive(Args)]
 pub struct Outcome {

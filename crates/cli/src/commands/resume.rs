@@ -8,7 +8,7 @@ use clap::Args;
 use mbn_runs::Run;
 
 use super::outcome::{Outcome, tell};
-use crate::terminal::Terminal;
+use mbn_terminal::Terminal;
 
 pub const EXAMPLES: &str = "\
 Examples:

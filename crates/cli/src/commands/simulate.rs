@@ -7,7 +7,7 @@ use mbn_formats::Scheme;
 use mbn_runs::{Config, Observer, Simulation, simulate};
 
 use crate::flags::{CatalogueFlags, ModelFlags};
-use crate::terminal::Terminal;
+use mbn_terminal::Terminal;
 
 pub const EXAMPLES: &str = "\
 Examples:

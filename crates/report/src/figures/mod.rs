@@ -1,6 +1,7 @@
 //! Figures for a paper. Each function gives a whole SVG document on a white ground.
 
 mod bars;
+mod caption;
 mod frame;
 mod hierarchy;
 mod meta_signatures;
@@ -9,6 +10,7 @@ mod scale;
 mod svg;
 mod traces;
 
+pub use caption::with_caption;
 pub use hierarchy::{ImageLayer, digit_hierarchy};
 pub(crate) use meta_signatures::component_rows;
 pub use meta_signatures::meta_signatures;

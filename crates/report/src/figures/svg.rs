@@ -122,6 +122,16 @@ impl Svg {
         self.0 += "</g>";
     }
 
+    /// Adds a whole document, in the top left corner.
+    pub(super) fn nest(&mut self, document: &str) {
+        self.0 += document.trim_end();
+    }
+
+    /// Adds text that is not drawn.
+    pub(super) fn metadata(&mut self, text: &str) {
+        self.0 += &format!("<metadata>{}</metadata>", escape(text).replace("&quot;", "\""));
+    }
+
     /// Draws without smoothing, which would leave seams between the pixels of an image.
     pub(super) fn crisply(&mut self, draw: impl FnOnce(&mut Self)) {
         self.0 += r#"<g shape-rendering="crispEdges">"#;

@@ -61,6 +61,12 @@ impl Config {
         Ok(())
     }
 
+    /// Also checks the settings against the task and the model. It reads a prior, if one is named.
+    pub fn check_task(&self) -> Result<()> {
+        self.check()?;
+        self.clone().settle(&crate::Silent).map(drop)
+    }
+
     pub(crate) fn check_model(&self) -> Result<()> {
         self.to_model().check().map_err(bad_input)?;
         let has_catalogue = self.signatures.is_some() || self.task == Task::Attribute;

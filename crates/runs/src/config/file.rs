@@ -8,7 +8,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::{Config, NO_PRIOR, PAN_CANCER};
-use crate::error::{Result, bad_input};
+use crate::error::{Result, RunError, bad_input};
 
 /// The version of `run.toml`, and with it of the run folder.
 pub(crate) const FORMAT: u32 = 1;
@@ -34,11 +34,14 @@ pub(crate) fn check_format(path: &Path, format: u32) -> Result<()> {
 
 /// Reads `text`, the content of `path`. An error names the line, and the nearest valid word.
 pub fn parse_toml<T: DeserializeOwned>(path: &Path, text: &str) -> Result<T> {
-    toml::from_str(text).map_err(|error| {
-        let before = error.span().and_then(|span| text.get(..span.start));
-        let place = before.map_or(String::new(), |before| format!(", line {}", before.matches('\n').count() + 1));
-        bad_input(format!("{}{place}: {}", path.display(), with_nearest(error.message())))
-    })
+    toml::from_str(text).map_err(|error| toml_fault(path, text, error.span().map(|span| span.start), error.message()))
+}
+
+/// An error at byte `start` of `text`, the content of `path`.
+pub fn toml_fault(path: &Path, text: &str, start: Option<usize>, message: &str) -> RunError {
+    let before = start.and_then(|start| text.get(..start));
+    let place = before.map_or(String::new(), |before| format!(", line {}", before.matches('\n').count() + 1));
+    bad_input(format!("{}{place}: {}", path.display(), with_nearest(message)))
 }
 
 /// Shortens serde's "unknown field `x`, expected one of `a`, `b`, …" to the nearest of them.
@@ -85,6 +88,19 @@ impl Config {
         let paths =
             self.counts.iter_mut().chain(&mut self.test).chain(signatures).chain(prior).chain(self.read.paths_mut());
         paths.filter(|path| path.as_os_str() != "-")
+    }
+
+    /// The SHA-256 of each input that is an ordinary file, by its key.
+    pub fn input_hashes(&self) -> Result<BTreeMap<String, String>> {
+        crate::data::input_hashes(self)
+    }
+
+    /// The same settings, with each file named without its folder, and nothing that cannot change a result.
+    pub fn portable(&self) -> Self {
+        let (threads, checkpoint_every) = (None, Self::default().checkpoint_every);
+        let mut portable = Self { threads, checkpoint_every, record: None, ..self.clone() };
+        portable.paths_mut().for_each(|path| *path = path.file_name().unwrap_or_default().into());
+        portable
     }
 
     pub(crate) fn to_toml(&self) -> Result<String> {

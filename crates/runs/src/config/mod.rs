@@ -9,8 +9,8 @@ use mbn_formats::ReadOptions;
 use mbn_models::{EtaPrior, Family, Model, Sampler, Start};
 use serde::{Deserialize, Serialize};
 
-pub use file::parse_toml;
 pub(crate) use file::{FORMAT, Record, check_format};
+pub use file::{parse_toml, toml_fault};
 
 /// The values of `prior` that name no file.
 pub(crate) const PAN_CANCER: &str = "pan-cancer";
@@ -218,6 +218,17 @@ impl Config {
         model.learn_eta = self.learn_eta.then_some(self.eta_prior);
         model.noise = self.noise == Some(Switch::On);
         model
+    }
+
+    /// Names the transitions that the run may use. It changes whenever a seed would give other draws.
+    pub fn sampler_version(&self) -> String {
+        let name = if self.sampler == Sampler::Gibbs { "gibbs" } else { "fast" };
+        let network = format!("{name} {}", self.sampler.version());
+        if self.task == Task::Attribute {
+            format!("hurdle {}, {network}", mbn_attribution::SAMPLER_VERSION)
+        } else {
+            network
+        }
     }
 
     pub(crate) fn is_hurdle(&self) -> bool {

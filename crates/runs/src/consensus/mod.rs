@@ -52,6 +52,8 @@ pub struct ConsensusComponent {
     pub loading: f64,
     /// The share of r that it holds, in the top layer.
     pub r: Option<f64>,
+    /// The posterior of its r, in the top layer. A chain that lacks the component has 0.
+    pub r_summary: Option<mbn_diagnostics::Summary>,
     /// The lowest silhouette of its copies.
     pub silhouette: f64,
     /// The Jensen–Shannon distance to the nearest other component.
@@ -187,6 +189,7 @@ impl Posterior<'_> {
             loading: component.loading,
             r: (layer + 1 == self.widths.len())
                 .then(|| component.members.iter().enumerate().map(share_of_r).sum::<f64>() / self.chains.len() as f64),
+            r_summary: (layer + 1 == self.widths.len()).then(|| self.summarise_r(&component.members)),
             silhouette: component.silhouette,
             nearest_distance: component.nearest_distance,
             robust: component.robust,

@@ -51,7 +51,8 @@ impl Drop for Pending {
     }
 }
 
-pub(crate) fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
+/// Writes a file so that it appears whole or not at all.
+pub fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
     let pending = Pending::create(path)?;
     pending.file()?.write_all(bytes).at("write", path)?;
     pending.commit()

@@ -6,7 +6,8 @@ mod folder;
 pub(crate) mod sealed;
 mod table;
 
-pub(crate) use atomic::{Pending, write_whole};
+pub(crate) use atomic::Pending;
+pub use atomic::write_whole;
 pub(crate) use draws::{DrawBuffer, DrawFiles};
 pub(crate) use folder::Folder;
 pub(crate) use table::{Column, Columns, TableReader, TableWriter, write_table};

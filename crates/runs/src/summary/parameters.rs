@@ -37,6 +37,15 @@ impl Posterior<'_> {
         r[component].iter().sum::<f64>() / r.iter().flatten().sum::<f64>()
     }
 
+    /// The posterior of the sum of r over each chain's `twins`, given by its own labels.
+    pub fn summarise_r(&self, twins: &[Vec<(usize, f64)>]) -> Summary {
+        let sum = |chain: usize, draw: usize| {
+            twins[chain].iter().fold(0.0, |sum, twin| sum + self.parameters[chain][self.r_start() + twin.0][draw])
+        };
+        let draws = Vec::from_iter((0..twins.len() * self.draws).map(|at| sum(at / self.draws, at % self.draws)));
+        Summariser::new(twins.len(), self.draws).full(&draws)
+    }
+
     /// The draws of a common column, chain after chain.
     pub fn parameter(&self, column: usize) -> Vec<f64> {
         let sections = [(self.r_start(), self.widths.len() - 1)]

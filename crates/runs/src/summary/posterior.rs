@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use mbn_consensus::ChainComponents;
 use mbn_diagnostics::{Brief, Summariser};
-use mbn_models::Counts;
+use mbn_models::{Counts, Matrix};
 use ndarray::Array2;
 use rayon::prelude::*;
 
@@ -90,6 +90,13 @@ impl Run {
     /// The perplexity is the exponential of their mean.
     pub fn held_out_losses(&self, observer: &dyn Observer) -> Result<Vec<Option<f64>>> {
         self.in_pool(|| Ok(self.posterior(observer)?.losses()))
+    }
+
+    /// For each chain, the mean weights of each learned layer from the bottom, in that chain's own labels.
+    pub fn weights_by_chain(&self, observer: &dyn Observer) -> Result<Vec<Vec<Array2<f64>>>> {
+        let posterior = self.in_pool(|| self.posterior(observer))?;
+        let mean = |sums: &Matrix| &sums.view() / posterior.draws as f64;
+        Ok(posterior.chains.iter().map(|chain| chain.weight_sums.iter().flatten().map(mean).collect()).collect())
     }
 }
 
