@@ -86,7 +86,7 @@ fn draw_digits(easel: &mut Easel, entry: &Entry) -> Result<()> {
     Ok(())
 }
 
-const BARS: &str = "Left: weights on the signatures, with members in red. Right: the spectrum. Bars are posterior means with 95 % ranges.";
+const BARS: &str = "Left: weights on the signatures, with members in orange. Right: the spectrum. Bars are posterior means with 95 % ranges.";
 
 fn with_rows(like: &Layer, title: String, components: Vec<LearnedComponent>) -> String {
     meta_signatures(&Layer { title, units: like.units.clone(), features: like.features.clone(), components })
