@@ -131,7 +131,8 @@ mod tests {
                     Line { weight, shape, ends: (0.0, 1e3), deviation, drift: 1.0, factors: &factors, slopes: &[] };
                 let next = dispatch!(level(), simd => line.step(simd, stream, &mut Exposure::default()));
                 let sides = |weight: f64| [SLAB.0, SLAB.1].map(|edge| f64::from(weight > edge * deviation));
-                [weight, next].map(|weight| [&sides(weight)[..], &[weight, libm::pow(weight, shape)]].concat())
+                let statistics = |weight: f64| [&sides(weight)[..], &[weight, libm::pow(weight, shape)]].concat();
+                [weight, next].map(|weight| statistics(weight.max(UNDERFLOWED)))
             })
         };
         for (shape, deviation) in [(0.01, 0.05), (0.2, 0.05), (0.3, 1.0), (3.0, 0.3)] {

@@ -97,10 +97,11 @@ impl Plan {
         // The kept sweeps that would just meet the targets, with a margin for the estimate's error.
         let wanted = ((last.draws * last.thin) as f64 * verdict.shortfall.clamp(1.2, 8.0) * 1.15) as u64;
         let longer = (wanted / last.thin).next_multiple_of(50).min(MOST_DRAWS).min(last.draws + left / last.thin);
-        let thin = wanted.div_ceil(DRAWS).max(last.thin + 1);
-        // A round that would leave too little for another takes all that is left.
-        let thin = if 3 * thin * DRAWS > 2 * left { left / DRAWS } else { thin };
-        let can_replace = thin * DRAWS > longer * last.thin;
+        // The estimate is rough, so a new round is first checked halfway to it, and extended from there.
+        let thin = wanted.div_ceil(MOST_DRAWS).max(last.thin + 1);
+        // A round that would leave too little for another can be extended to take all that is left.
+        let thin = if 3 * thin * MOST_DRAWS > 2 * left { left.div_ceil(MOST_DRAWS).max(last.thin + 1) } else { thin };
+        let can_replace = thin * DRAWS <= left && left.min(thin * MOST_DRAWS) > longer * last.thin;
         if !config.stops_by_itself() {
             self.stop = Some(Stop::Draws);
         } else if verdict.converged() {
@@ -147,6 +148,15 @@ mod tests {
             }
             assert_eq!(plan.stop, Some(Stop::Cap));
             assert!((max_sweeps / 2..=max_sweeps).contains(&plan.sweeps()), "{plan:?}");
+        }
+    }
+
+    #[test]
+    fn a_new_round_is_checked_halfway_and_a_near_miss_keeps_its_draws() {
+        let (config, mut plan) = (Config::default(), Plan::new(&Config::default()));
+        for (shortfall, expected) in [(5.0, (2, 250, 3)), (1.3, (2, 400, 3))] {
+            plan.go_on_or_stop(&config, &Verdict { shortfall, faults: vec!["c".into()], ..Verdict::default() });
+            assert_eq!((plan.rounds.len(), plan.last().draws, plan.last().thin), expected);
         }
     }
 
