@@ -4,10 +4,13 @@ use libm::{exp, log};
 use serde::{Deserialize, Serialize};
 
 use crate::State;
-use crate::population::{ABSENCE, Group, Normal, Population};
+use crate::population::{ABSENCE, Group, Normal, Population, chance};
 
 /// The burden of a new tumour is left to its own counts, whatever those of the run were.
 const ANY_BURDEN: Normal = Normal { mean: 4.0, variance: 25.0 };
+
+/// Exposures above a floor are cut off from below, so their spread understates that of the next one.
+const LEAST_VARIANCE: f64 = 1.0;
 
 /// Each signature's prevalence by group and its relative magnitude, and the noise.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -56,6 +59,29 @@ impl Prior {
         }
     }
 
+    /// As [`Self::from_states`], but exposures of at most `floor` of their tumour count as absent.
+    ///
+    /// A real cohort takes up its misfit with a little of many signatures in every tumour. A prior
+    /// that kept those would call them in each new tumour, whatever its counts.
+    pub fn from_states_above(states: &[State], floor: f64) -> Self {
+        if floor <= 0.0 {
+            return Self::from_states(states);
+        }
+        Self::from_states(&Vec::from_iter(states.iter().map(|state| above(state.clone(), floor))))
+    }
+
+    /// Each group's part of the population, and the share of its mutations that each signature is
+    /// expected to make: its meta-signature.
+    pub fn groups(&self) -> Vec<(f64, Vec<f64>)> {
+        let expected = |group: &Group| {
+            let sizes = group.ln_odds.iter().zip(&self.magnitudes);
+            let sizes = Vec::from_iter(sizes.map(|(&ln_odds, magnitude)| chance(ln_odds) * exp(magnitude.mean)));
+            let total = sizes.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+            (group.share, sizes.iter().map(|size| size / total).collect())
+        };
+        self.groups.iter().map(expected).collect()
+    }
+
     /// The prior of the given signatures, in that order.
     ///
     /// # Panics
@@ -80,11 +106,30 @@ impl Prior {
     }
 }
 
+/// The state without its small exposures, and with magnitudes fitted to the others.
+fn above(mut state: State, floor: f64) -> State {
+    let mut sizes = vec![Vec::new(); state.population.magnitudes.len()];
+    for tumour in &mut state.tumours {
+        let least = floor * tumour.exposures.iter().sum::<f64>();
+        tumour.exposures.iter_mut().filter(|exposure| **exposure <= least).for_each(|exposure| *exposure = 0.0);
+        tumour.present().for_each(|(signature, exposure)| sizes[signature].push(log(exposure) - tumour.burden));
+    }
+    // One more exposure of the usual size gives a magnitude to the signatures that have none.
+    let usual = sizes.iter().flatten().sum::<f64>() / sizes.iter().flatten().count().max(1) as f64;
+    for (magnitude, mut sizes) in state.population.magnitudes.iter_mut().zip(sizes) {
+        sizes.push(usual);
+        let mean = sizes.iter().sum::<f64>() / sizes.len() as f64;
+        let variance = sizes.iter().map(|size| (size - mean) * (size - mean)).sum::<f64>() / sizes.len() as f64;
+        *magnitude = Normal { mean, variance: variance.max(LEAST_VARIANCE) };
+    }
+    state
+}
+
 /// Each group's weight and the expectation of its π_gk. A draw of π_gk can be all but 0.
 fn expected_groups(state: &State) -> Vec<(f64, Vec<f64>)> {
     let population = &state.population;
     if state.fixed {
-        let chances = |group: &Group| group.ln_odds.iter().copied().map(crate::population::chance).collect();
+        let chances = |group: &Group| group.ln_odds.iter().copied().map(chance).collect();
         return population.groups.iter().map(|group| (group.share, chances(group))).collect();
     }
     let expected = |(size, carriers): (f64, Vec<f64>)| {

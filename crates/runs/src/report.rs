@@ -5,7 +5,7 @@ use mbn_report::{
     Parameter, Report, Sample, Trace,
 };
 
-use crate::attribution::Rule;
+use crate::attribution::{Rule, filler_notice};
 use crate::store::{TableReader, write_whole};
 use crate::summary::{LOOSE_RHAT, Posterior};
 use crate::{ConsensusLayer, ModelKind, Observer, Result, Run, Spread, Summary, Task, names};
@@ -24,7 +24,7 @@ impl Run {
         let summary = self.summary()?.ok_or_else(|| self.unfinished())?;
         self.in_pool(|| {
             let posterior = self.data.prior.is_none().then(|| self.posterior(observer)).transpose()?;
-            self.render_report(&summary, posterior.as_ref())
+            self.render_report(&summary, posterior.as_ref(), observer)
         })
     }
 }
@@ -59,7 +59,12 @@ impl ConsensusLayer {
 
 impl Run {
     /// The result tables are already written. A run under a fixed prior has no `posterior`.
-    pub(crate) fn render_report(&self, summary: &Summary, posterior: Option<&Posterior<'_>>) -> Result<()> {
+    pub(crate) fn render_report(
+        &self,
+        summary: &Summary,
+        posterior: Option<&Posterior<'_>>,
+        observer: &dyn Observer,
+    ) -> Result<()> {
         let (config, data) = (&self.config, &self.data);
         let mut report = Report {
             title: config
@@ -92,6 +97,8 @@ impl Run {
         self.add_samples(&mut report)?;
         if config.task == Task::Attribute {
             self.add_calls(&mut report)?;
+            report.notices.extend(filler_notice(&report).inspect(|notice| observer.notice(notice)));
+            report.layers.extend(self.groups_as_layer());
         }
         if let Some(posterior) = posterior {
             posterior.add_parameters(&mut report);

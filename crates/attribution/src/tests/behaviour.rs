@@ -105,6 +105,17 @@ fn predictions_sum_to_one_for_seen_and_empty_tumours() {
 }
 
 #[test]
+fn a_floor_keeps_small_exposures_out_of_a_prior() {
+    let mut state = start(&random_catalogue(3, 20), &[1000; 30], 1).state;
+    state.tumours.iter_mut().for_each(|tumour| tumour.exposures = vec![740.0, 10.0, 250.0]);
+    let [whole, floored] = [0.0, 0.03].map(|floor| Prior::from_states_above(&[state.clone()], floor));
+    assert_eq!(whole, Prior::from_states(&[state]));
+    assert!(whole.population().prevalence()[1] > 0.9 && floored.population().prevalence()[1] < 0.1);
+    let [(share, expected)] = &floored.groups()[..] else { panic!("one group was fitted") };
+    assert!(*share == 1.0 && (expected[0] / expected[2] - 740.0 / 250.0).abs() < 0.2, "{expected:?}");
+}
+
+#[test]
 fn a_prior_from_large_tumours_guides_a_small_one() {
     let catalogue = random_catalogue(12, 40);
     let mut cohort = start(&catalogue, &[50_000; 30], 1);

@@ -99,6 +99,7 @@ fn layer(layer: &Layer) -> Value {
         "judged": judged,
         "robust": robust,
         "total": rows.len(),
+        "has_ranges": components.iter().flat_map(|component| &component.weights).any(|one| one.low < one.high),
         "has_spectra": components.iter().any(|component| !component.spectrum.is_empty()),
         "shown": rows[..shown],
         "folded": rows[shown..],

@@ -83,7 +83,7 @@ impl Run {
         crate::summary::write_parameters(self.folder(), &[], &[])?;
         let seconds_per_sweep = seconds * samples as f64 / (sweeps * self.config.chains as u64) as f64;
         let lengths = Lengths { plan: &longest, stop, seconds_per_sweep };
-        self.finish(self.summarise(vec![fixed.names.len()], lengths, verdict, &losses), None)
+        self.finish(self.summarise(vec![fixed.names.len()], lengths, verdict, &losses), None, observer)
     }
 }
 

@@ -3,6 +3,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use mbn_attribution::Prior;
 use mbn_formats::Builtin;
 use mbn_models::{Key, Model, Start, State};
 use serde::{Deserialize, Serialize};
@@ -17,7 +18,7 @@ use crate::{ModelKind, Observer, Result, Run};
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum HeldPrior {
-    Hurdle(mbn_attribution::Prior),
+    Hurdle(Prior),
     /// The last draw of the first chain, without its samples.
     Network(State),
 }
@@ -29,7 +30,7 @@ pub(crate) struct PriorFile {
     /// A built-in catalogue's name, or a file beside this one.
     pub signatures: PathBuf,
     names: Vec<String>,
-    prior: HeldPrior,
+    pub prior: HeldPrior,
 }
 
 impl PriorFile {
@@ -115,13 +116,14 @@ impl Run {
             && !self.config.exome
             && self.config.include.is_empty()
             && self.config.exclude.is_empty();
+        let floor = self.config.floor.unwrap_or(0.0);
         let file = PriorFile {
             format: FORMAT,
             model: self.config.model.unwrap_or(ModelKind::Mbn),
             signatures: self.config.builtin_name().filter(|_| is_whole_default).unwrap_or("catalogue.tsv").into(),
             names: catalogue.names.clone(),
             prior: network
-                .map_or_else(|| HeldPrior::Hurdle(mbn_attribution::Prior::from_states(&states)), HeldPrior::Network),
+                .map_or_else(|| HeldPrior::Hurdle(Prior::from_states_above(&states, floor)), HeldPrior::Network),
         };
         let path = self.folder().join("catalogue.tsv");
         let mut table = csv::WriterBuilder::new().delimiter(b'\t').from_writer(Vec::new());

@@ -144,7 +144,7 @@ impl Run {
             verdict,
             &losses,
         );
-        self.finish(summary, Some(&posterior)).map(Some)
+        self.finish(summary, Some(&posterior), observer).map(Some)
     }
 
     pub(crate) fn summarise(
@@ -176,9 +176,14 @@ impl Run {
     }
 
     /// Writes what is derived from the tables, and last the summary, which marks the run as finished.
-    pub(crate) fn finish(&self, summary: Summary, posterior: Option<&Posterior<'_>>) -> Result<Summary> {
+    pub(crate) fn finish(
+        &self,
+        summary: Summary,
+        posterior: Option<&Posterior<'_>>,
+        observer: &dyn Observer,
+    ) -> Result<Summary> {
         self.write_assignment_solution()?;
-        self.render_report(&summary, posterior)?;
+        self.render_report(&summary, posterior, observer)?;
         let json = serde_json::to_string_pretty(&summary).at("write", &self.folder.summary())?;
         write_whole(&self.folder.summary(), (json + "\n").as_bytes())?;
         Ok(summary)
