@@ -42,14 +42,14 @@ pub(super) fn job<'a>(source: Source<'a>, point: Point<'a>, hashes: &mut Hashes)
     }
     let mut config = configuration(source, &settings)?;
     config.resolve_paths(folder);
+    if let Err(cause) = config.check_task().map_err(|cause| cause.to_string()) {
+        return Err(source.fault(culprit(source, &settings, &cause).map_or(start, |key| place(&key)), &cause));
+    }
     if let Some(depth) = depth {
         let widths = config.layers.len();
         require(depth <= widths, "depth", &format!("depth is {depth}, but `layers` lists {widths} widths"))?;
         config.layers.truncate(depth);
-    }
-    if let Err(cause) = config.check_task() {
-        let key = culprit(source, &settings, &cause.to_string()).unwrap_or_else(|| "depth".into());
-        return Err(source.fault(place(&key), &cause.to_string()));
+        config.check_task().map_err(|cause| source.fault(place("depth"), &cause.to_string()))?;
     }
 
     require(config.counts.is_some(), "counts", "no counts: set `counts` to a table of them")?;

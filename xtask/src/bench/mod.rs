@@ -38,7 +38,11 @@ pub enum Bench {
     /// What the pan-cancer prior gains on genomes left out of it
     PriorGain,
     /// `mbn attribute` beside SigProfilerAssignment, which it installs from PyPI
-    AttributionSpeed,
+    AttributionSpeed {
+        /// The cap on the sweeps of the cohort's run; the default is that of `mbn attribute`
+        #[arg(long, value_name = "N", default_value = "10000")]
+        max_sweeps: u64,
+    },
 }
 
 pub fn run(which: Option<Bench>, mbn: &Mbn) -> Result<()> {
@@ -50,7 +54,7 @@ pub fn run(which: Option<Bench>, mbn: &Mbn) -> Result<()> {
         Some(Bench::Gpu) => gpu::run(mbn),
         Some(Bench::Accuracy { folder }) => accuracy::run(mbn, &folder),
         Some(Bench::PriorGain) => prior_gain::run(mbn),
-        Some(Bench::AttributionSpeed) => attribution_speed::run(mbn),
+        Some(Bench::AttributionSpeed { max_sweeps }) => attribution_speed::run(mbn, max_sweeps),
     }
 }
 

@@ -9,7 +9,7 @@ fn a_staged_run_on_the_device_resumes_to_the_same_bytes() {
     let sandbox = Sandbox::with_cohort();
     if sandbox.ok("devices").0.is_empty() {
         assert!(std::env::var_os("MBN_REQUIRE_GPU").is_none(), "MBN_REQUIRE_GPU is set, but there is no adapter");
-        sandbox.fails("fit cohort/counts.tsv --layers 2 --backend gpu --out run", 1, "adapter");
+        sandbox.fails("fit cohort/counts.tsv --layers 2 --backend gpu --out run", 1, "no GPU was found");
         // Past the harness, which would hide it.
         return writeln!(std::io::stderr(), "skipped the GPU run: no adapter").unwrap();
     }
@@ -38,5 +38,8 @@ fn a_missing_device_is_an_error_and_never_the_cpu() {
         1,
     )
     .1;
-    assert!((said.contains("no device 99") || said.contains("adapter")) && !sandbox.path("run").exists(), "{said}");
+    assert!(
+        (said.contains("no device 99") || said.contains("no GPU was found")) && !sandbox.path("run").exists(),
+        "{said}"
+    );
 }

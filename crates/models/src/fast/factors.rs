@@ -294,10 +294,10 @@ mod tests {
         factors.reset((&Vec::from_iter(0..FEATURES as u32), &counts), 0.0);
         factors.sum_means(simd, &table, &weights);
         ridge.reset(simd, factors.counts(), total);
-        for member in 0..COMPONENTS - 4 {
+        for (member, &weight) in weights.iter().enumerate().take(COMPONENTS - 4) {
             let curvature = ridge.aim_outsider(simd, table.row(member));
             ridge.admit(simd, curvature);
-            factors.admit(member, weights[member], 1.0);
+            factors.admit(member, weight, 1.0);
         }
         let (mut direction, mut slopes, mut largest) = (vec![0.0; factors.room()], vec![0.0; factors.room()], 0f64);
         for component in (COMPONENTS - 4..COMPONENTS).cycle().take(100) {
