@@ -6,6 +6,7 @@ use mbn_models::{Counts, Key};
 use rayon::prelude::*;
 
 use crate::moves::collapsed::Surveys;
+use crate::moves::group::GroupTables;
 use crate::state::Tumour;
 use crate::sweep::FEWEST_TUMOURS;
 use crate::walker::Walker;
@@ -24,6 +25,8 @@ pub struct Cohort {
     // The rest is working space, which carries nothing from one sweep to the next.
     pub(crate) walkers: Vec<Walker>,
     pub(crate) surveys: Surveys,
+    /// Kept while the population is fixed.
+    pub(crate) group_tables: Option<GroupTables>,
     pub(crate) group_chances: Vec<[f64; 2]>,
     /// One for each tumour, so that sums over them have a fixed order.
     pub(crate) terms: Vec<f64>,
@@ -75,6 +78,7 @@ impl Cohort {
         }
         let mut cohort = Self {
             surveys: Surveys::new(walkers.len()),
+            group_tables: None,
             group_chances: vec![[0.0; 2]; state.population.groups.len()],
             terms: vec![0.0; walkers.len()],
             ones: vec![1.0; catalogue.padded_channels()],

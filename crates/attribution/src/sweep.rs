@@ -27,8 +27,9 @@ impl Cohort {
             shared::magnitudes(&mut self.state, stream);
             shared::burdens(&mut self.state, stream);
             shared::presence(&mut self.state, stream);
+            self.state.tuning.record(&self.state.population);
         }
-        self.state.tuning.record(&self.state.population);
+        self.state.tuning.sweeps += 1.0;
         self.state.tumours.iter_mut().for_each(|tumour| tumour.tuning.record(&tumour.exposures));
     }
 
@@ -36,11 +37,13 @@ impl Cohort {
     fn move_tumours(&mut self, key: Key) {
         let (fixed, given) =
             (self.state.fixed, Given { catalogue: &self.catalogue, population: &self.state.population });
-        let tables = (given.population.groups.len() > 1).then(|| GroupTables::new(given.population));
+        if given.population.groups.len() > 1 && !(fixed && self.group_tables.is_some()) {
+            self.group_tables = Some(GroupTables::new(given.population));
+        }
         let items = (&mut self.walkers, &mut self.state.tumours).into_par_iter();
         items.with_min_len(FEWEST_TUMOURS).with_max_len(4 * FEWEST_TUMOURS).for_each(|(walker, own)| {
             walker.stream = key.child(own.sample as u64).stream();
-            if let Some(tables) = &tables {
+            if let Some(tables) = &self.group_tables {
                 (0..if fixed { FIXED_JUMPS } else { 1 }).for_each(|_| group::jump(given, tables, walker, own));
                 group::assign(given, tables, walker, own);
             }

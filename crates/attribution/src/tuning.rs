@@ -79,7 +79,8 @@ pub(crate) struct CohortTuning {
     pub magnitudes: Vec<Normal>,
     /// The chance that a sweep updates each signature across the cohort.
     pub visits: Vec<f64>,
-    sweeps: f64,
+    /// Since the last tuning.
+    pub sweeps: f64,
     /// Sums of m_k, of m_k² + σ_k², and of the prevalence.
     sums: Vec<[f64; 3]>,
 }
@@ -95,7 +96,6 @@ impl CohortTuning {
     }
 
     pub fn record(&mut self, population: &Population) {
-        self.sweeps += 1.0;
         for ((sums, magnitude), prevalence) in
             self.sums.iter_mut().zip(&population.magnitudes).zip(population.prevalence())
         {
@@ -114,7 +114,7 @@ impl State {
         }
         let sweeps = std::mem::take(&mut tuning.sweeps);
         tuning.noise = self.population.noise;
-        for (signature, sums) in tuning.sums.iter_mut().enumerate() {
+        for (signature, sums) in tuning.sums.iter_mut().enumerate().filter(|_| !self.fixed) {
             let [mean, square, prevalence] = std::mem::take(sums).map(|sum| sum / sweeps);
             tuning.magnitudes[signature] = Normal { mean, variance: square - mean * mean };
             tuning.visits[signature] = (prevalence / COMMON).sqrt().clamp(RAREST_VISIT, 1.0);
