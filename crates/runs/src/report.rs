@@ -94,10 +94,13 @@ impl Run {
             components: names::components(data, 0, summary.components[0]),
             ..Report::default()
         };
+        // The training and the held-out counts can earn the same one.
+        report.notices.dedup();
         self.add_samples(&mut report)?;
         if config.task == Task::Attribute {
             self.add_calls(&mut report)?;
-            report.notices.extend(filler_notice(&report).inspect(|notice| observer.notice(notice)));
+            let fillers = filler_notice(&report).filter(|_| data.prior.is_none());
+            report.notices.extend(fillers.inspect(|notice| observer.notice(notice)));
             report.layers.extend(self.groups_as_layer());
         }
         if let Some(posterior) = posterior {
@@ -116,17 +119,16 @@ impl Run {
             Some(ModelKind::Pgbn) => format!("PGBN with {widths} components{noise}"),
             _ => format!("MBN with {widths} components{noise}"),
         };
+        let counted = |number: usize, noun: &str| format!("{number} {noun}{}", if number == 1 { "" } else { "s" });
+        let (samples, chains) = (counted(summary.samples, "sample"), counted(summary.chains, "chain"));
         let mut facts = vec![
-            (
-                "Data",
-                format!("{} samples, {} features, {} counts", summary.samples, summary.features, summary.total_counts),
-            ),
+            ("Data", format!("{samples}, {} features, {} counts", summary.features, summary.total_counts)),
             ("Model", model),
             (
                 "Sampling",
                 format!(
-                    "{} chains of {} sweeps, {} draws kept from each, seed {}",
-                    summary.chains, summary.sweeps, summary.draws, config.seed
+                    "{chains} of {} sweeps, {} draws kept from each, seed {}",
+                    summary.sweeps, summary.draws, config.seed
                 ),
             ),
             ("Program", config.record.clone().unwrap_or_default().program),

@@ -20,7 +20,7 @@ pub(crate) fn filler_notice(report: &Report) -> Option<String> {
     (names.len() >= FEWEST_FILLERS && report.samples.len() >= FEWEST_TUMOURS).then(|| {
         format!(
             "{} are called in most tumours, but in none surely make {:.0} %. They may only take up a misfit that the \
-             tumours share. --floor 0.03 or --prior pan-cancer gives fewer calls.",
+             tumours share. --floor 0.03 gives fewer calls, and for human SBS so does --prior pan-cancer.",
             names.join(", "),
             100.0 * LARGEST_SHARE
         )
