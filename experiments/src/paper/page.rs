@@ -136,7 +136,11 @@ fn differences(frame: &DataFrame) -> String {
 }
 
 fn parameters(frame: &DataFrame) -> String {
-    let decimals = |row: Row| if row.number("mean").is_some_and(|mean| mean.abs() > 1000.0) { 0 } else { 3 };
+    let decimals = |row: Row| match row.number("mean").map_or(1.0, f64::abs) {
+        1000.0.. => 0,
+        ..0.1 => 5,
+        _ => 3,
+    };
     table(
         rows(frame),
         &[
@@ -228,6 +232,10 @@ fn robust<'a>(rows: impl Iterator<Item = Row<'a>>) -> String {
 }
 
 fn replication(frame: &DataFrame) -> String {
+    if frame.height() == 0 {
+        return "There is nothing to compare: a model has not finished, or the MBN has no robust meta-signature.\n"
+            .into();
+    }
     format!(
         "Matched one to one, {} of the MBN's {} robust meta-signatures have one of the PGBN's within {SAME_WITHIN}.\nWithout one: {}.\n",
         rows(frame).filter(|&row| is_near(row)).count(),

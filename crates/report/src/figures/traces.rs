@@ -56,7 +56,7 @@ fn draw_panel(svg: &mut Svg, panel: Area, trace: &Trace) {
     };
     let least_range = trace.range.into_iter().flat_map(<[f64; 2]>::from);
     let y = Scale::linear(trace.chains.iter().flatten().copied().chain(least_range), 0.05, 5.0);
-    let margin = (widest_tick(&y) + 12.0).max(48.0);
+    let margin = (1.1 * widest_tick(&y) + 12.0).max(48.0);
     let area = Area::new(panel.left + margin, panel.top + 28.0, panel.width - margin - 22.0, panel.height - 74.0);
     let frame = Frame { area, x: Scale::linear((0..length).map(time), 0.01, 5.0), y };
 
