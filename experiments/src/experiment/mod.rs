@@ -68,8 +68,21 @@ impl<'a> Source<'a> {
     }
 }
 
+/// A short file says too little to guess its code page by. UTF-16 marks itself.
+fn refuse_code_pages(path: &Path) -> Result<()> {
+    let bytes = std::fs::read(path).unwrap_or_default();
+    match (&bytes[..], std::str::from_utf8(&bytes)) {
+        ([0xff, 0xfe, ..] | [0xfe, 0xff, ..], _) | (_, Ok(_)) => Ok(()),
+        (_, Err(error)) => {
+            let line = bytes[..error.valid_up_to()].split(|&byte| byte == b'\n').count();
+            Err(bad_input(format!("{}, line {line}: the text is not UTF-8; save it again as that", path.display())))
+        }
+    }
+}
+
 impl Experiment {
     pub fn read(path: &Path) -> Result<Self> {
+        refuse_code_pages(path)?;
         let text = &mbn_formats::read_text(path).map_err(bad_input)?;
         let source = Source { path, text };
         let mut shared = DeTable::parse(text)

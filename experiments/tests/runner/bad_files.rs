@@ -31,3 +31,10 @@ fn each_fault_names_its_line() {
         assert_eq!((finished.code, sandbox.path("out").exists()), (Some(2), false), "{lines}");
     }
 }
+
+#[test]
+fn a_code_page_is_refused_and_not_guessed() {
+    let sandbox = Sandbox::new();
+    std::fs::write(sandbox.path("greek.toml"), [SMALL.as_bytes(), b"title = '\xe7'\nlayers = [2]"].concat()).unwrap();
+    assert!(sandbox.run("sweep greek.toml --dry-run").messages.contains("greek.toml, line 6: the text is not UTF-8"));
+}
