@@ -33,7 +33,7 @@ pub fn run(mbn: &Mbn, max_sweeps: u64) -> Result<()> {
         times.push(ours.seconds);
         converged += usize::from(ours.summary["converged"] == true);
     }
-    let (median, slowest) = (quantile(times.clone(), 0.5), times.iter().copied().fold(0.0, f64::max));
+    let [median, slowest] = [0.5, 1.0].map(|share| quantile(times.clone(), share));
     println!("\nOne genome: median {median:.2} s, slowest {slowest:.2} s; {converged} of {} converged", times.len());
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! The hurdle model's groups of tumours, shown as meta-signatures.
 
 use mbn_report::{Interval, Layer, LearnedComponent};
+use ndarray::{Axis, aview1};
 
 use super::{HeldPrior, PriorFile};
 use crate::Run;
@@ -16,12 +17,12 @@ impl Run {
         let mut groups = Some(prior.groups()).filter(|groups| groups.len() > 1)?;
         groups.sort_by(|a, b| b.0.total_cmp(&a.0));
         let component = |(number, (loading, shares)): (usize, (f64, Vec<f64>))| {
-            let channel = |at: usize| catalogue.weights.rows().zip(&shares).map(|(row, share)| row[at] * share).sum();
+            let spectrum = mbn_consensus::project(aview1(&shares).insert_axis(Axis(0)), catalogue.weights.view());
             LearnedComponent {
                 name: format!("G{number}"),
                 loading,
                 members: mbn_consensus::members(&shares),
-                spectrum: (0..self.data.features.len()).map(channel).map(<Interval as From<f64>>::from).collect(),
+                spectrum: spectrum.iter().copied().map(Interval::from).collect(),
                 weights: shares.iter().copied().map(Interval::from).collect(),
                 ..LearnedComponent::default()
             }
