@@ -25,6 +25,20 @@ pub fn sum_ln_rising(scale: f64, bases: &[f64], counts: &[u32]) -> f64 {
     })
 }
 
+/// Σ [`ln_rising`]`(base, counts[i])`: a [`sum_ln_rising`] with one base, for less.
+pub fn sum_ln_rising_of_one(base: f64, counts: &[u32]) -> f64 {
+    dispatch!(level(), simd => {
+        let (base, mut sum) = (f64x8::splat(simd, base.max(1e-200).min(1e12)), f64x8::splat(simd, 0.0));
+        let (low, low_product) = shifted_stirling(simd, base);
+        for start in (0..counts.len()).step_by(LANES) {
+            let count = load(simd, counts, start, 0.0);
+            let (high, high_product) = shifted_stirling(simd, base + count);
+            sum += high - low - count + ln(simd, low_product / high_product);
+        }
+        sum.reduce_sum()
+    })
+}
+
 /// ln Γ(x + 8) + x up to a constant, and x (x + 1) … (x + 7), which leads back to Γ(x).
 #[inline(always)]
 fn shifted_stirling<S: Simd>(simd: S, x: f64x8<S>) -> (f64x8<S>, f64x8<S>) {
@@ -65,6 +79,9 @@ mod tests {
             let size = 1.0 + pairs().map(|(base, count)| base + count).sum::<f64>();
             let rising: f64 = pairs().map(|(base, count)| ln_rising(0.5 * base, count)).sum();
             prop_assert!((sum_ln_rising(0.5, &bases, &counts) - rising).abs() < 1e-11 + 1e-13 * size);
+            let alike = bases.first().map_or(0.0, |&base| sum_ln_rising(base, &[1.0; 30], &counts));
+            let of_one = bases.first().map_or(0.0, |&base| sum_ln_rising_of_one(base, &counts));
+            prop_assert!((of_one - alike).abs() < 1e-12 * size);
             let plain: f64 = pairs().map(|(base, count)| count * base.ln()).sum();
             prop_assert!((sum_counts_ln(&bases, &counts) - plain).abs() < 1e-13 * size);
         }

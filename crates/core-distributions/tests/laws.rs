@@ -277,6 +277,22 @@ fn slice_steps_forget_their_start() {
 }
 
 #[test]
+fn an_overrelaxed_step_keeps_its_law_and_crosses_the_median() {
+    let keeps = |shape: f64, width: f64| {
+        let (prior, mut crossings) = (GammaPrior { shape, rate: 1.0 }, 0);
+        let is_kept = is_uniform(|stream| {
+            let from = ln_gamma_variate(stream, 2.0);
+            let to = gamma_cdf(2.0, overrelaxed_step(stream, from, width, |x| prior.ln_density_of_ln(x)));
+            crossings += usize::from((to < 0.5) != (gamma_cdf(2.0, from) < 0.5));
+            to
+        });
+        is_kept && crossings > DRAWS * 2 / 3
+    };
+    assert!([0.5, 3.0, 1000.0].into_iter().all(|width| keeps(2.0, width)));
+    assert!(!keeps(2.1, 3.0));
+}
+
+#[test]
 fn logarithmic_sums_over_a_poisson_are_negative_binomial() {
     for q in [0.1, 2.5f64] {
         let p = -(-q).exp_m1();

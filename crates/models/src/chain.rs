@@ -28,7 +28,7 @@ impl Sampler {
     /// Rises whenever the same keys would give other draws, so that stored results can tell.
     pub fn version(self) -> u32 {
         match self {
-            Self::Fast => 2,
+            Self::Fast => 3,
             Self::Gibbs => 1,
         }
     }
@@ -71,6 +71,8 @@ pub struct Chain {
     pub(crate) every_feature: Vec<u32>,
     /// A number for each sample, on its way into a sum.
     pub(crate) terms: Vec<f64>,
+    /// Room for one component's count in each sample.
+    pub(crate) column: Vec<u32>,
     /// What each sample adds to the shape and rate of a concentration's gamma law.
     pub(crate) evidence: Vec<(f64, f64)>,
     pub(crate) keys: StepKeys,
@@ -152,6 +154,7 @@ impl Chain {
             line_table: Matrix::filled(line_components, counts.features().next_multiple_of(BLOCK), 0.0),
             every_feature: (0..components as u32).collect(),
             terms: vec![0.0; samples],
+            column: vec![0; samples],
             evidence: vec![(0.0, 0.0); samples],
             keys: StepKeys::new(Key::new(0)),
             learns_globals: true,

@@ -12,13 +12,19 @@ use crate::{Chain, Sampler};
 /// How often the fast sampler tries to split and merge a learned layer's components.
 const SPLIT_MERGE_CHANCE: f64 = 0.1;
 
+/// How often it reflects the top shapes. Reflections alone would never lose a start far from the mode.
+const REFLECTION_CHANCE: f64 = 0.75;
+
 impl Chain {
     /// One sweep. Its randomness comes from `key` alone, so give every sweep its own.
     pub fn sweep(&mut self, key: Key) {
         self.keys = StepKeys::new(key);
         self.resample_noise();
         self.move_along_lines();
-        self.resample_layer(0);
+        // Where the lines have moved both θ and the shapes, allocation has little to add.
+        if self.effort.sweeps().is_multiple_of(2) || !self.shapes.moved_all() || self.model.noise {
+            self.resample_layer(0);
+        }
         self.effort.observe(&self.workers, &self.state.layers[0].hidden);
     }
 
@@ -44,8 +50,11 @@ impl Chain {
 
     /// Draws all that sets the prior of a layer's θ, given the layer's counts by component.
     fn resample_prior(&mut self, layer: usize) {
-        let is_top = layer + 1 == self.work.len();
-        if self.sampler == Sampler::Fast {
+        let (is_top, fast) = (layer + 1 == self.work.len(), self.sampler == Sampler::Fast);
+        if fast && is_top && self.learns_globals && self.keys.next().stream().uniform() < REFLECTION_CHANCE {
+            return self.reflect_top();
+        }
+        if fast {
             self.slice_concentration(layer);
             if !is_top {
                 self.relabel_atoms(layer + 1);

@@ -15,8 +15,8 @@ const COUNTS_PER_FEATURE: usize = 4;
 /// Fewer sweeps say too little about mixing.
 const FEWEST_SWEEPS: u32 = 10;
 
-/// The autocorrelation time, in sweeps, that tuning aims for.
-const TARGET_TIME: f32 = 2.2;
+/// The autocorrelation time, in sweeps, above which an exposure gets more turns.
+const TARGET_TIME: f32 = 3.5;
 
 const MOST_MOVES: f32 = 6.0;
 
@@ -30,22 +30,41 @@ pub struct Effort {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Exposure {
-    /// Expected line moves in a sweep.
+    /// Expected turns in a sweep.
     pub moves: f32,
     last: f32,
     mean: f32,
     squared_deviations: f32,
     squared_steps: f32,
-    /// Jumps tried while it was off, and the sum of their chances.
-    tries: f32,
-    chances: f32,
+    /// Unused, but part of the layout of checkpoints.
+    spare: f32,
+    /// What tuning adds to the chance of a move while the component is off.
+    promise: f32,
+}
+
+/// The chance that a component is moved when its turn comes. Most are off, and would stay off.
+#[derive(Clone, Copy)]
+pub(super) struct Rate {
+    pub idle: f64,
+    pub rise: f64,
+}
+
+impl Rate {
+    /// A weight that the data can see is all but always moved.
+    pub fn rise(total: f64) -> f64 {
+        1.5 / total.sqrt()
+    }
+
+    #[inline(always)]
+    pub fn at(self, weight: f64) -> f64 {
+        (self.idle + self.rise * weight).min(1.0)
+    }
 }
 
 impl Exposure {
-    #[inline]
-    pub fn note_try(&mut self, ln_chance: f64) {
-        self.tries += 1.0;
-        self.chances += libm::expf(ln_chance.clamp(-20.0, 0.0) as f32);
+    #[inline(always)]
+    pub(super) fn rate(&self, shape: f64, rise: f64) -> Rate {
+        Rate { idle: 0.01 + 0.2 * shape + f64::from(self.promise), rise }
     }
 }
 
@@ -61,11 +80,16 @@ impl Effort {
         };
         let sizes: Vec<usize> = (0..counts.samples()).map(entries).collect();
         if !self.samples.iter().map(Vec::len).eq(sizes.iter().copied()) {
-            let fresh = Exposure { moves: 0.7, ..Exposure::default() };
+            let fresh = Exposure { moves: 1.0, promise: 0.05, ..Exposure::default() };
             let any = sizes.iter().any(|&size| size > 0);
             *self =
                 Self { sweeps: 0, samples: sizes.into_iter().filter(|_| any).map(|size| vec![fresh; size]).collect() };
         }
+    }
+
+    /// The sweeps since the last tuning.
+    pub(crate) fn sweeps(&self) -> usize {
+        self.sweeps as usize
     }
 
     /// Whether any sample gets line moves.
@@ -110,9 +134,6 @@ impl Effort {
         for (exposures, &total) in self.samples.iter_mut().zip(counts.totals()) {
             let total = total as f32;
             for exposure in exposures {
-                // Switching on and off is what moves r and c, however small the share.
-                let chance = (exposure.chances + 0.01) / (exposure.tries + 1.0);
-                let fewest = (3.0 * chance.sqrt()).clamp(0.05, 1.5);
                 // The autocorrelation time of a first-order process with these steps and spread.
                 let time = (4.0 * exposure.squared_deviations / exposure.squared_steps.max(1e-30) - 1.0).max(0.5);
                 // Gibbs steps are as wide as the error of the allocated counts.
@@ -120,14 +141,11 @@ impl Effort {
                 // Shares far below one percent are not worth the full effort.
                 let spread = (exposure.squared_deviations / sweeps).sqrt();
                 let interest = ((exposure.mean + spread) / 0.015).min(1.0);
-                let most = (MOST_MOVES * interest * interest).min(gibbs_time / 8.0).max(fewest);
-                let moves = (exposure.moves * (time / TARGET_TIME).min(4.0)).clamp(fewest, most);
-                *exposure = Exposure {
-                    moves,
-                    tries: exposure.tries / 2.0,
-                    chances: exposure.chances / 2.0,
-                    ..Exposure::default()
-                };
+                let most = (MOST_MOVES * interest * interest).min(gibbs_time / 8.0).max(1.0);
+                let moves = (exposure.moves * (time / TARGET_TIME).min(4.0)).clamp(1.0, most);
+                // What has been on is likely to come on again.
+                let promise = 0.5 * (exposure.promise + (3.0 * exposure.mean * total.sqrt()).min(2.0));
+                *exposure = Exposure { moves, promise, ..Exposure::default() };
             }
         }
     }

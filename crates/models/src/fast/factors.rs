@@ -8,7 +8,7 @@
 
 use fearless_simd::{f32x16, prelude::*};
 
-use super::narrow_ln::narrow_ln_1p;
+use super::narrow::narrow_ln_1p;
 use crate::Matrix;
 use crate::kernels::{BLOCK, narrow_vector};
 use crate::matrix::{Aligned, aligned};
@@ -117,6 +117,10 @@ impl Factors {
         &self.powers[..self.features]
     }
 
+    pub fn means(&self) -> &[f32] {
+        &self.values[..self.features]
+    }
+
     /// Starts on a sample's non-zero cells, with no members. The means must be summed next.
     pub fn reset(&mut self, (features, counts): (&[u32], &[u32]), threshold: f64) {
         self.members.clear();
@@ -203,6 +207,21 @@ impl Factors {
                 narrow_vector(simd, powers, part) * narrow_ln_1p(simd, narrow_vector(simd, slopes, part) * step as f32);
         }
         sum.reduce_sum().into()
+    }
+
+    /// The slope of ln of the factors, a `step` along `direction`, and how fast it falls there.
+    #[inline(always)]
+    pub fn derivatives<S: Simd>(&self, simd: S, direction: &[f32], step: f64) -> (f64, f64) {
+        let (direction, values, powers) =
+            (&direction[..self.used()], &self.values[..self.used()], &self.powers[..self.used()]);
+        let [mut gradient, mut curvature] = [f32x16::splat(simd, 0.0); 2];
+        for part in 0..direction.len() / WIDE {
+            let rise = narrow_vector(simd, direction, part);
+            let slope = rise / (narrow_vector(simd, values, part) + rise * step as f32).max(1e-9);
+            let term = narrow_vector(simd, powers, part) * slope;
+            (gradient, curvature) = (gradient + term, curvature + term * slope);
+        }
+        (gradient.reduce_sum().into(), curvature.reduce_sum().into())
     }
 
     /// ln of the chance that a component takes no count, once `step` along `slopes` has brought it

@@ -1,23 +1,19 @@
-//! Exact updates of one component's weight along a line.
+//! An exact update of one component's weight along a line.
 //!
 //! On the line the density is w^(α − 1) · g(w), where
 //! ln g = Σ powerᵢ · ln(1 + δ · slopeᵢ) − δ · drift and δ is the step from the current weight.
+//! The proposal is built from the line alone, never from the place on it.
 
 use fearless_simd::prelude::*;
-use libm::{exp, expm1, log, log1p};
+use libm::log;
 use mbn_core_distributions::Stream;
 
-use super::effort::Exposure;
+use super::bell::Bell;
+use super::effort::Rate;
 use super::factors::Factors;
+use super::histogram::{Histogram, SPIKE};
 
-/// A weight below this has underflowed: all that is known is that it lies below.
-const UNDERFLOWED: f64 = 1e-80;
-
-/// The slice's window, in standard deviations of the likelihood along the line.
-const WINDOW: f64 = 8.0;
-
-/// A component is off below the first of these deviations. A jump switches it on up to the second.
-const SLAB: (f64, f64) = (0.3, 6.0);
+const MOST_NEWTON_STEPS: usize = 4;
 
 pub(super) struct Line<'a> {
     /// The current weight.
@@ -26,88 +22,62 @@ pub(super) struct Line<'a> {
     pub shape: f64,
     /// The ends of the line.
     pub ends: (f64, f64),
-    /// The likelihood's standard deviation along the line, the same from every point on it.
-    pub deviation: f64,
+    /// A rough fit to g, the same from every point on the line.
+    pub guess: Bell,
+    /// The chance that this move was made, as a function of the weight.
+    pub rate: Rate,
     pub drift: f64,
     pub factors: &'a Factors,
+    pub direction: &'a [f32],
     pub slopes: &'a [f32],
 }
 
 impl Line<'_> {
-    /// The next weight, by a jump or a slice step. Tries to switch on are noted in `exposure`.
+    /// The next weight, by a Metropolis step.
     #[inline(always)]
-    pub fn step<S: Simd>(&self, simd: S, stream: &mut Stream, exposure: &mut Exposure) -> f64 {
-        // The smaller the shape, the more seldom a slice step leaves the spike.
-        let jumps = stream.uniform() < 0.85 - 2.0 * self.shape;
-        let (pivot, end) = (SLAB.0 * self.deviation, (SLAB.1 * self.deviation).min(self.ends.1));
-        if !(jumps && pivot < end) {
-            self.slice(simd, stream, self.ends.0)
-        } else if self.weight < end {
-            self.jump(simd, stream, (pivot, end), exposure)
-        } else {
-            // The weight chose the slice here, so the slice must not take it to where it would choose a jump.
-            self.slice(simd, stream, if planted!(SliceCrossesIntoSlab) { self.ends.0 } else { end.max(self.ends.0) })
-        }
-    }
-
-    /// Slice sampling in w^min(α, 1), in which the prior's spike at zero is flat, down to `lowest`.
-    #[inline(always)]
-    fn slice<S: Simd>(&self, simd: S, stream: &mut Stream, lowest: f64) -> f64 {
-        let start = self.weight - WINDOW * self.deviation * stream.uniform();
-        let (low, high) = (start.max(lowest), (start + WINDOW * self.deviation).min(self.ends.1));
-        let height = -stream.exponential();
-        // A point is (w / high)^α − 1, which keeps its precision when α is tiny.
-        let spiked = self.shape < 1.0 && low < 0.5 * high;
-        let to_point = |weight: f64| if spiked { expm1(self.shape * log(weight / high)) } else { weight };
-        let mut interval = if spiked { (if low > 0.0 { to_point(low) } else { -1.0 }, 0.0) } else { (low, high) };
-        let mut current = None;
-        for _ in 0..50 {
-            let point = interval.0 + (interval.1 - interval.0) * stream.uniform();
-            let (weight, ln_prior) = if spiked {
-                (high * exp((log1p(point) / self.shape).max(-300.0)), 0.0)
-            } else {
-                (point, (self.shape - 1.0) * log(point / self.weight))
-            };
-            if self.margin(simd, weight, height - if planted!(LinePriorIgnored) { 0.0 } else { ln_prior }) > 0.0 {
-                return weight;
-            }
-            let current = *current.get_or_insert_with(|| {
-                if spiked && self.weight < UNDERFLOWED {
-                    (to_point(UNDERFLOWED) + 1.0) * stream.uniform() - 1.0
-                } else {
-                    to_point(self.weight)
-                }
-            });
-            *(if point < current { &mut interval.0 } else { &mut interval.1 }) = point;
-        }
-        self.weight
-    }
-
-    /// A Metropolis step between the prior's spike and a log-uniform slab.
-    #[inline(always)]
-    fn jump<S: Simd>(&self, simd: S, stream: &mut Stream, (pivot, end): (f64, f64), exposure: &mut Exposure) -> f64 {
-        let (span, is_on) = (log(end / pivot), self.weight >= pivot);
-        let ln_proposed =
-            if is_on { (-stream.exponential() / self.shape).max(-300.0) } else { span * stream.uniform() };
-        let ln_on = if is_on { log(self.weight / pivot) } else { ln_proposed };
-        // The prior over the proposal, in the slab against in the spike.
-        let ln_odds = self.shape * ln_on + if planted!(JumpProposalIgnored) { 0.0 } else { log(self.shape * span) };
-        let (proposed, height) = (pivot * exp(ln_proposed), -stream.exponential());
-        if proposed < self.ends.0 {
+    pub fn step<S: Simd>(&self, simd: S, stream: &mut Stream) -> f64 {
+        let bell = self.fit_bell(simd);
+        let window = bell.window(self.shape, self.ends, 3.0 + stream.uniform());
+        if !(window.1 > 1e-9 && window.1 > window.0 * (1.0 + 1e-9)) {
             return self.weight;
         }
-        let margin = self.margin(simd, proposed, if is_on { height + ln_odds } else { height - ln_odds });
-        if !is_on {
-            exposure.note_try(margin + height);
+        let histogram = Histogram::new(simd, bell, self.shape, self.rate, window);
+        let from = histogram.bin_of(self.weight);
+        let to = histogram.opposite(stream, from);
+        // The Gibbs sweep moves within the spike for less.
+        if from == SPIKE && to == SPIKE {
+            return self.weight;
         }
-        if margin > 0.0 { proposed } else { self.weight }
+        let proposed = histogram.draw(stream, to);
+        if !(self.ends.0..self.ends.1).contains(&proposed) {
+            return self.weight;
+        }
+        let (old, new) = (histogram.excess(from, self.weight), histogram.excess(to, proposed));
+        let picking = if planted!(PickingIgnored) { 1.0 } else { self.rate.at(proposed) / self.rate.at(self.weight) };
+        let ln_prior = if planted!(LinePriorIgnored) { 0.0 } else { self.shape * log(new.base / old.base) };
+        let step = proposed - self.weight;
+        let ln_fit = self.factors.ln_change(simd, self.slopes, step) - step * self.drift;
+        let ln_odds = ln_fit + ln_prior + log(picking * new.factor / old.factor);
+        if ln_odds > -stream.exponential() { proposed } else { self.weight }
     }
 
-    /// How far ln g at `weight`, less ln g now, is above `height`.
+    /// Newton's method from the guess, until a step is too short to matter.
     #[inline(always)]
-    fn margin<S: Simd>(&self, simd: S, weight: f64, height: f64) -> f64 {
-        let step = weight - self.weight;
-        self.factors.ln_change(simd, self.slopes, step) - step * self.drift - height
+    fn fit_bell<S: Simd>(&self, simd: S) -> Bell {
+        let margin = (0.5 * self.guess.variance.sqrt()).min(0.5 * (self.ends.1 - self.ends.0));
+        let inside = |bell: Bell| bell.peak(self.shape).max(self.ends.0 + margin).min(self.ends.1 - margin);
+        let (mut bell, mut anchor) = (self.guess, inside(self.guess));
+        for _ in 0..MOST_NEWTON_STEPS {
+            let (gradient, curvature) = self.factors.derivatives(simd, self.direction, anchor - self.weight);
+            // The members' priors can bend the line the other way.
+            let variance = 1.0 / curvature.max(0.2 / self.guess.variance);
+            bell = Bell { mode: anchor + (gradient - self.drift) * variance, variance };
+            let last = std::mem::replace(&mut anchor, inside(bell));
+            if (anchor - last) * (anchor - last) < 2.25 * variance {
+                break;
+            }
+        }
+        bell
     }
 }
 
@@ -120,26 +90,30 @@ mod tests {
     use crate::tests::statistics::{Z_LIMIT, largest_z};
     use crate::tests::{Bug, with_bug};
 
-    /// Without counts the density is a gamma, and the slab can be made to end in the middle of it.
+    /// Without counts the density is a gamma, and the window can be made to miss most of it.
     #[test]
-    fn a_step_keeps_a_gamma_on_both_sides_of_the_slab() {
+    fn a_step_keeps_a_gamma_however_poor_the_guess() {
         let (factors, stream) = (Factors::new(0, 0), &mut Stream::new(1));
-        let mut z = |shape: f64, deviation: f64| {
+        let rate = Rate { idle: 0.2, rise: 0.7 };
+        let mut z = |shape: f64, mode: f64, variance: f64| {
             largest_z(200_000, |_| {
-                let weight = gamma(stream, shape).max(1e-100);
+                let (weight, guess) = (gamma(stream, shape).max(1e-100), Bell { mode, variance });
+                let (factors, direction, slopes) = (&factors, &[][..], &[][..]);
                 let line =
-                    Line { weight, shape, ends: (0.0, 1e3), deviation, drift: 1.0, factors: &factors, slopes: &[] };
-                let next = dispatch!(level(), simd => line.step(simd, stream, &mut Exposure::default()));
-                let sides = |weight: f64| [SLAB.0, SLAB.1].map(|edge| f64::from(weight > edge * deviation));
-                let statistics = |weight: f64| [&sides(weight)[..], &[weight, libm::pow(weight, shape)]].concat();
-                [weight, next].map(|weight| statistics(weight.max(UNDERFLOWED)))
+                    Line { weight, shape, ends: (0.0, 1e3), guess, rate, drift: 1.0, factors, direction, slopes };
+                let is_picked = stream.uniform() < rate.at(weight);
+                let next = if is_picked { dispatch!(level(), simd => line.step(simd, stream)) } else { weight };
+                [weight, next].map(|weight| {
+                    let above = [0.01, 0.3, 2.0].map(|edge| f64::from(weight > edge));
+                    [&above[..], &[weight, libm::pow(weight.max(1e-80), shape)]].concat()
+                })
             })
         };
-        for (shape, deviation) in [(0.01, 0.05), (0.2, 0.05), (0.3, 1.0), (3.0, 0.3)] {
-            assert!(z(shape, deviation) < Z_LIMIT, "{shape} {deviation}");
+        for (shape, mode, variance) in [(0.01, 0.0, 0.05), (0.2, -1.0, 1.0), (0.3, 2.0, 0.002), (3.0, 1.0, 0.02)] {
+            assert!(z(shape, mode, variance) < Z_LIMIT, "{shape} {mode} {variance}");
         }
-        for bug in [Bug::SliceCrossesIntoSlab, Bug::JumpProposalIgnored, Bug::LinePriorIgnored] {
-            assert!(with_bug(bug, || z(0.2, 0.05)) > Z_LIMIT, "{bug:?}");
+        for bug in [Bug::PickingIgnored, Bug::ProposalIgnored, Bug::LinePriorIgnored] {
+            assert!(with_bug(bug, || z(0.2, -1.0, 1.0)) > Z_LIMIT, "{bug:?}");
         }
     }
 }

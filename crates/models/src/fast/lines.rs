@@ -9,7 +9,8 @@ use mbn_core_distributions::vector::level;
 use mbn_core_distributions::{SMALLEST_SHARE, Stream, gamma};
 use rayon::prelude::*;
 
-use super::effort::Exposure;
+use super::bell::Bell;
+use super::effort::{Exposure, Rate};
 use super::factors::{Factors, SMALLEST};
 use super::line::Line;
 use super::ridge::Ridge;
@@ -27,14 +28,14 @@ impl Chain {
         {
             *narrow = weight.max(SMALLEST.into()) as f32;
         }
-        self.shapes.choose(&mut self.keys.next().stream(), self.line_table.height(), self.learns_globals);
+        self.shapes.choose(self.effort.sweeps(), self.line_table.height(), self.learns_globals);
         let (table, key, chosen) = (&self.line_table, self.keys.next(), &self.shapes.chosen);
         let inputs = Inputs { data: &self.data, noise_rows: &self.noise_rows, below: None };
         let (own, above) = self.state.layers.split_at_mut(1);
         let priors = Priors::new(own[0].concentration, above, &self.state.top, &self.work[0].activations);
         let samples = own[0].hidden.par_rows_mut().zip(self.effort.par_samples());
         // This leaves weights in the place of the shares.
-        let walk = |lines: &mut Lines, sample: usize, shares: &mut [f64], effort: &mut [Exposure]| {
+        let walk = |lines: &mut Lines, sample: usize, shares: &mut [f64], effort: &[Exposure]| {
             let mut stream = key.child(sample as u64).stream();
             lines.load(&mut stream, shares, priors.at(sample), inputs.at(sample));
             dispatch!(level(), simd => lines.run(simd, &mut stream, table, shares, effort));
@@ -73,7 +74,8 @@ pub(crate) struct Lines {
     shapes: Vec<f64>,
     /// Each component's place among the members.
     slots: Vec<Option<usize>>,
-    order: Vec<usize>,
+    /// The components that may move in this pass, each with the bar that its rate must clear.
+    order: Vec<(usize, f64)>,
     total: f64,
     /// No line goes past this, which the weights all but never reach.
     ceiling: f64,
@@ -88,7 +90,7 @@ impl Lines {
             ridge: Ridge::new(components, factors.features),
             shapes: vec![0.0; components],
             slots: vec![None; components],
-            order: vec![0; components + 1],
+            order: vec![(0, 0.0); components + 1],
             total: 0.0,
             ceiling: 0.0,
             direction: aligned(0.0, factors.room()),
@@ -110,7 +112,7 @@ impl Lines {
         for ((share, shape), activation) in shares.iter_mut().zip(&mut self.shapes).zip(activation) {
             (*share, *shape) = (scale * *share, (concentration * activation).max(1e-200));
         }
-        self.factors.reset(cells, self.total.sqrt() * libm::exp(3.0 * stream.uniform() - 1.5));
+        self.factors.reset(cells, self.total.sqrt() * libm::exp(2.5 * stream.uniform() - 0.5));
         self.ceiling = 2.0 * (concentration + self.total) + 50.0;
     }
 
@@ -121,7 +123,7 @@ impl Lines {
         stream: &mut Stream,
         table: &Matrix<f32>,
         weights: &mut [f64],
-        effort: &mut [Exposure],
+        effort: &[Exposure],
     ) {
         self.ridge.reset(simd, self.factors.counts(), self.total);
         self.factors.sum_means(simd, table, weights);
@@ -133,17 +135,25 @@ impl Lines {
             }
         }
         let most = effort.iter().fold(0f32, |most, exposure| most.max(exposure.moves));
-        for pass in 0..most as usize + 1 {
+        let rise = Rate::rise(self.total);
+        for pass in 0..most.ceil() as usize {
             let (mut chosen, mut bits) = (0, 0);
             for (component, exposure) in effort.iter().enumerate() {
-                bits = if component % 8 == 0 { stream.bits() } else { bits >> 8 };
-                self.order[chosen] = component;
-                chosen += usize::from(f32::from(bits as u8) < (exposure.moves - pass as f32) * 256.0);
+                bits = if component % 2 == 0 { stream.bits() } else { bits >> 32 };
+                let bar = (f64::from(bits as u32) + 0.5) / (1u64 << 32) as f64;
+                let bar = bar / f64::from(exposure.moves - pass as f32).clamp(1e-20, 1.0);
+                // Only a member's weight can change before its turn.
+                let rate = exposure.rate(self.shapes[component], rise).at(weights[component]);
+                self.order[chosen] = (component, bar);
+                chosen += usize::from(bar < if self.slots[component].is_some() { 1.0 } else { rate });
             }
-            stream.shuffle(&mut self.order[..chosen]);
+            // In a fixed order, moves to the opposite side add up instead of cancelling.
             for turn in 0..chosen {
-                let component = self.order[turn];
-                self.move_one(simd, stream, table, weights, component, &mut effort[component]);
+                let (component, bar) = self.order[turn];
+                let rate = effort[component].rate(self.shapes[component], rise);
+                if bar < rate.at(weights[component]) {
+                    self.move_one(simd, stream, table, weights, component, rate);
+                }
             }
         }
     }
@@ -156,7 +166,7 @@ impl Lines {
         table: &Matrix<f32>,
         weights: &mut [f64],
         component: usize,
-        exposure: &mut Exposure,
+        rate: Rate,
     ) {
         let (slot, weight) = (self.slots[component], weights[component]);
         let curvature = match slot {
@@ -168,16 +178,19 @@ impl Lines {
         }
         self.ridge.direct(simd, table, component, &self.factors.members, &mut self.direction);
         let span = self.factors.span(simd, &self.direction, &mut self.slopes);
+        let (step, variance) = self.ridge.nearest_step(simd, self.factors.means(), &self.direction);
         let line = Line {
             weight,
             shape: self.shapes[component],
             ends: ((weight + span.ends.0).max(0.0), (weight + span.ends.1).min(self.ceiling)),
-            deviation: 1.0 / curvature.sqrt(),
+            guess: Bell { mode: weight + step, variance: variance.min(1.0 / curvature) },
+            rate,
             drift: span.drift,
             factors: &self.factors,
+            direction: &self.direction,
             slopes: &self.slopes,
         };
-        let next = line.step(simd, stream, exposure);
+        let next = line.step(simd, stream);
         if next == weight {
             return;
         }

@@ -1,17 +1,20 @@
 //! The moves that the fast sampler adds to the Gibbs sweep. `docs/sampler.md` says why each is exact.
 
 mod atoms;
+mod bell;
 mod concentration;
 mod effort;
 mod factors;
+mod histogram;
 mod line;
 mod lines;
-mod narrow_ln;
+mod narrow;
 mod restaurant;
 mod ridge;
 mod shapes;
 mod split_merge;
 mod survey;
+mod top;
 
 pub use effort::Effort;
 pub(crate) use lines::Lines;

@@ -20,6 +20,8 @@ pub(super) struct Ridge {
     /// The row after theirs is the outsider last aimed at.
     scaled: Matrix<f32>,
     scales: Aligned<f32>,
+    /// 1 / (x + 1).
+    precisions: Aligned<f32>,
     /// Added to the diagonal of G, to keep near-twin members from giving huge directions.
     penalty: f64,
     /// G_AA⁻¹, zero outside the members' rows and columns.
@@ -36,6 +38,7 @@ impl Ridge {
             members: 0,
             scaled: Matrix::filled(slots, features, 0.0),
             scales: aligned(0.0, features),
+            precisions: aligned(0.0, features),
             penalty: 0.0,
             inverse: Matrix::filled(slots, slots, 0.0),
             overlaps: aligned(0.0, slots),
@@ -47,7 +50,9 @@ impl Ridge {
     #[inline(always)]
     pub fn reset<S: Simd>(&mut self, simd: S, counts: &[f32], total: f64) {
         for part in 0..counts.len() / WIDE {
-            put(f32x16::splat(simd, 1.0) / (narrow_vector(simd, counts, part) + 1.0).sqrt(), &mut self.scales, part);
+            let precisions = f32x16::splat(simd, 1.0) / (narrow_vector(simd, counts, part) + 1.0);
+            put(precisions, &mut self.precisions, part);
+            put(precisions.sqrt(), &mut self.scales, part);
         }
         self.penalty = 0.02 / total;
         for slot in 0..std::mem::take(&mut self.members) {
@@ -124,6 +129,21 @@ impl Ridge {
             put(narrow_vector(simd, table.row(component), part), means, part);
         }
         add_rows(simd, table, members, rises, means);
+    }
+
+    /// The step along `direction` that brings the `means` nearest to the counts, and its variance.
+    #[inline(always)]
+    pub fn nearest_step<S: Simd>(&self, simd: S, means: &[f32], direction: &[f32]) -> (f64, f64) {
+        let (direction, precisions) = (&direction[..means.len()], &self.precisions[..means.len()]);
+        let [mut pull, mut curvature] = [f32x16::splat(simd, 0.0); 2];
+        for part in 0..means.len() / WIDE {
+            let rise = narrow_vector(simd, direction, part);
+            let weighted = rise * narrow_vector(simd, precisions, part);
+            pull += rise - weighted * narrow_vector(simd, means, part);
+            curvature += weighted * rise;
+        }
+        let variance = 1.0 / (f64::from(curvature.reduce_sum()) + 1e-30);
+        (f64::from(pull.reduce_sum()) * variance, variance)
     }
 
     /// Makes a member of the outsider last aimed at.

@@ -5,19 +5,20 @@
 //! given the surveys alone, and every sample then lands on one of its points.
 
 use fearless_simd::{dispatch, f64x8, prelude::*};
-use libm::{exp, lgamma, log};
+use libm::{lgamma, log};
+use mbn_core_distributions::sum_ln_rising_of_one;
 use mbn_core_distributions::vector::level;
 use mbn_core_distributions::vector::math::{self, LANES};
-use mbn_core_distributions::{Stream, slice_step, sum_ln_rising};
 use rayon::prelude::*;
 
 use super::lines::to_shares;
 use super::survey::{POINTS, Surveyor, Turn};
+use super::top::reflect_shape;
 use crate::kernels::vector;
 use crate::{Chain, Counts, Effort, Matrix, State};
 
 /// The components surveyed in a sweep. They are no members, so they must be a small part of all.
-const MOST_TURNS: usize = 12;
+const MOST_TURNS: usize = 6;
 
 /// The space that these updates work in. It is empty where they do not apply.
 pub(crate) struct Shapes {
@@ -28,7 +29,6 @@ pub(crate) struct Shapes {
     points: Matrix,
     /// The counts that the first layer explains in each sample.
     pub(super) totals: Vec<u32>,
-    ones: Vec<f64>,
 }
 
 impl Shapes {
@@ -43,18 +43,22 @@ impl Shapes {
             surveyors: (0..samples).map(|_| Surveyor::new(counts.features(), turns)).collect(),
             points: Matrix::filled(2 * POINTS + 1, samples.max(1).next_multiple_of(LANES), 0.0),
             totals: vec![0; samples],
-            ones: vec![1.0; samples],
         }
     }
 
-    /// Picks the components of this sweep at random, or none unless `wanted`.
-    pub(super) fn choose(&mut self, stream: &mut Stream, components: usize, wanted: bool) {
+    /// Picks the components whose turn it is in this `sweep`, or none unless `wanted`.
+    pub(super) fn choose(&mut self, sweep: usize, components: usize, wanted: bool) {
         self.chosen.clear();
         if wanted && self.turns > 0 {
-            self.chosen.extend(0..components);
-            stream.shuffle(&mut self.chosen);
-            self.chosen.truncate(self.turns);
+            // Neighbours in a catalogue are often alike, and so are kept apart.
+            let period = components.div_ceil(self.turns);
+            self.chosen.extend((sweep % period..components).step_by(period));
         }
+    }
+
+    /// Whether the last update moved shapes, and left every sample with a θ.
+    pub fn moved_all(&self) -> bool {
+        !self.chosen.is_empty() && !self.totals.contains(&0)
     }
 
     /// Gathers the surveys, and returns how many samples all but surely have the component.
@@ -123,33 +127,23 @@ impl Chain {
                     None => to_shares(weights),
                 }
             });
-            last = self.shapes.chosen.get(place).copied().map(|component| self.slice_shape(component));
+            last = self.shapes.chosen.get(place).copied().map(|component| self.update_shape(component));
         }
     }
 
     /// Returns the new α, and ln Γ of it.
-    fn slice_shape(&mut self, component: usize) -> (f64, f64) {
+    fn update_shape(&mut self, component: usize) -> (f64, f64) {
         let width = 4.0 / (1.0 + self.shapes.gather()).sqrt();
-        let (layer, top, prior) = (&mut self.state.layers[0], &mut self.state.top, self.model.concentration_prior());
-        top.iter_mut().for_each(|share| *share *= layer.concentration);
-        let current = std::mem::take(&mut top[component]);
-        let (others, own_prior): (f64, f64) = (top.iter().sum(), self.model.gamma0 / top.len() as f64);
+        let (layer, stream) = (&self.state.layers[0], &mut self.keys.next().stream());
         // The PGBN's totals are gammas whose shape is Σα.
         let ln_totals: f64 = layer.totals.iter().zip(&layer.rates).map(|(total, rate)| log(total * rate)).sum();
-        let ln_shape = slice_step(&mut self.keys.next().stream(), log(current), width, |ln_shape| {
-            let (shape, sum) = (exp(ln_shape), others + exp(ln_shape));
-            if !(1e-250..1e12).contains(&shape) {
-                return f64::NEG_INFINITY;
-            }
-            let ln_prior = own_prior * ln_shape + (prior.shape - self.model.gamma0) * log(sum) - prior.rate * sum;
-            let ln_scales = sum * ln_totals - layer.totals.len() as f64 * lgamma(sum);
-            let normaliser = sum_ln_rising(sum, &self.shapes.ones, &self.shapes.totals);
+        let (scaled, shapes) = (layer.totals.len() as f64, &self.shapes);
+        let ln_likelihood = |shape: f64, sum: f64| {
+            let normaliser = sum_ln_rising_of_one(sum, &shapes.totals);
             let normaliser = if planted!(UnnormalisedScatter) { 0.9 } else { 1.0 } * normaliser;
-            ln_prior + ln_scales - normaliser + self.shapes.ln_evidence(shape)
-        });
-        let shape = exp(ln_shape);
-        (top[component], layer.concentration) = (shape, others + shape);
-        top.iter_mut().for_each(|share| *share /= layer.concentration);
+            sum * ln_totals - scaled * lgamma(sum) - normaliser + shapes.ln_evidence(shape)
+        };
+        let shape = reflect_shape(&self.model, &mut self.state, component, (stream, width), ln_likelihood);
         (shape, lgamma(shape))
     }
 }

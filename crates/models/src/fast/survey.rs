@@ -5,7 +5,7 @@
 //! passes through the current weight, or has a uniform offset, so it is the same from all its points.
 
 use fearless_simd::{f64x8, prelude::*};
-use libm::{exp, expm1, log};
+use libm::{exp, log};
 use mbn_core_distributions::vector::math::{self, LANES};
 use mbn_core_distributions::{Stream, categorical, ln_gamma_variate};
 
@@ -82,22 +82,21 @@ impl Surveyor {
         }
 
         let (grid, spacing) = grid(simd, &mut self.stream, weight, end);
-        let (mut ln_fits, mut widths) = ([0.0; LANES], [0.0; LANES]);
+        let (mut ln_fits, mut widths, mut ln_unused) = ([0.0; LANES], [0.0; LANES], [-700.0; LANES]);
         for point in 0..=POINTS {
             let step = grid[point] - weight;
             if step >= span.ends.0 {
                 ln_fits[point] = factors.ln_change(simd, slopes, step) - step * span.drift;
-                widths[point] = if point == POINTS {
-                    1.0
-                } else {
-                    let on = -expm1(factors.ln_unused(simd, (slopes, step), own, grid[point]));
-                    spacing * (1.0 + KNEE / grid[point]) * if planted!(OffCountedTwice) { 1.0 } else { on }
-                };
+                widths[point] = if point == POINTS { 1.0 } else { spacing * (1.0 + KNEE / grid[point]) };
+                if point < POINTS && !planted!(OffCountedTwice) {
+                    ln_unused[point] = factors.ln_unused(simd, (slopes, step), own, grid[point]);
+                }
             }
         }
         let ln_fits = f64x8::load_array(simd, ln_fits);
         let fits = math::exp(simd, (ln_fits - ln_fits.reduce_max()).max(-200.0));
-        let masses = (fits * f64x8::load_array(simd, widths)).to_array();
+        let used = (-math::exp(simd, f64x8::load_array(simd, ln_unused).max(-100.0)) + 1.0).max(0.0);
+        let masses = (fits * used * f64x8::load_array(simd, widths)).to_array();
         let ln_weights = math::ln(simd, f64x8::load_array(simd, grid).max(NEGLIGIBLE)).to_array();
         self.survey.off = masses[POINTS];
         self.survey.masses.copy_from_slice(&masses[..POINTS]);

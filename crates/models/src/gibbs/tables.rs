@@ -44,11 +44,15 @@ impl Chain {
 
     /// Sums the top layer's tables, and draws r.
     pub(crate) fn draw_top(&mut self) {
+        self.sum_top_tables();
+        self.draw_top_from_sums();
+    }
+
+    pub(crate) fn sum_top_tables(&mut self) {
         self.state.top_tables.fill(0);
         for tables in self.work[self.work.len() - 1].tables.rows() {
             self.state.top_tables.iter_mut().zip(tables).for_each(|(sum, &tables)| *sum += u64::from(tables));
         }
-        self.draw_top_from_sums();
     }
 
     pub(crate) fn draw_top_from_sums(&mut self) {

@@ -77,7 +77,7 @@ fn fast_sweep() {
         for widths in [&[3][..], &[3, 2], &[3, 3, 2]] {
             check(Case::learned(family, widths), Sampler::Fast, Chain::sweep, &[]);
         }
-        check(Case::fixed(family, &[]).large(3000), Sampler::Fast, Chain::sweep, &[Bug::JumpProposalIgnored]);
+        check(Case::fixed(family, &[]).large(3000), Sampler::Fast, Chain::sweep, &[Bug::ProposalIgnored]);
         check(Case::fixed(family, &[3]).large(60), Sampler::Fast, Chain::sweep, &[]);
     }
 }
@@ -97,7 +97,7 @@ fn line_moves_alone() {
         chain.hold_globals();
         (0..3).for_each(|_| chain.move_along_lines());
     };
-    let bugs = [Bug::LinePriorIgnored, Bug::JumpProposalIgnored, Bug::MembersMayFall];
+    let bugs = [Bug::LinePriorIgnored, Bug::ProposalIgnored, Bug::PickingIgnored, Bug::MembersMayFall];
     check(Case::fixed(Family::Mbn, &[]).large(60), Sampler::Fast, lines, &bugs);
     check(Case::fixed(Family::Pgbn, &[2]).large(500), Sampler::Fast, lines, &[]);
     check(Case::learned(Family::Mbn, &[20]).large(100_000), Sampler::Fast, lines, &[]);
@@ -108,7 +108,11 @@ fn line_moves_alone() {
 fn shape_updates_alone() {
     let shapes = |chain: &mut Chain, _| {
         chain.effort.spend_nothing();
-        (0..4).for_each(|_| chain.move_along_lines());
+        for _ in 0..4 {
+            chain.move_along_lines();
+            // This passes the turn to the next components.
+            chain.effort.observe(&chain.workers, &chain.state.layers[0].hidden);
+        }
         // A sample without counts had its θ integrated out.
         chain.allocate(0);
         chain.draw_hidden(0);
@@ -137,6 +141,18 @@ fn concentration_slice_alone() {
         check(Case::fixed(Family::Mbn, above), Sampler::Fast, slice, &[Bug::UnnormalisedScatter]);
         check(Case::fixed(Family::Pgbn, above), Sampler::Fast, slice, &[Bug::StaleRates]);
     }
+}
+
+#[test]
+fn reflection_of_the_top_alone() {
+    let reflect = |chain: &mut Chain, _| {
+        chain.allocate(0);
+        (0..3).for_each(|_| chain.reflect_top());
+        chain.draw_hidden(0);
+    };
+    check(Case::fixed(Family::Mbn, &[]), Sampler::Fast, reflect, &[Bug::AuxiliariesIgnored]);
+    check(Case::fixed(Family::Pgbn, &[]), Sampler::Fast, reflect, &[Bug::GainNotPassedUp]);
+    check(Case::fixed(Family::Mbn, &[]).large(100_000), Sampler::Fast, reflect, &[]);
 }
 
 #[test]

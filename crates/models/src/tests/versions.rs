@@ -25,7 +25,7 @@ fn a_sampler_that_draws_otherwise_has_another_version() {
     let found = [Sampler::Gibbs, Sampler::Fast].map(fingerprint);
     assert_eq!(
         found,
-        [(1, 115784722589056879), (2, 115843994471318329)],
+        [(1, 115784722589056879), (3, 115218796838911570)],
         "raise `Sampler::version`, and then record the new draws here"
     );
 }
