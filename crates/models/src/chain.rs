@@ -142,7 +142,6 @@ impl Chain {
             allocator: Allocator::new(components, size),
             mixer: Mixer::new(size),
             lines: Lines::new(line_components, counts.features()),
-
             vectors: [(); 3].map(|()| vec![0.0; size]),
             feature_counts: aligned(0, learned_weights),
         });

@@ -8,7 +8,7 @@ use crate::mbn::{Mbn, paper, read_columns};
 
 /// About the same time for each. The first fifth of the sweeps is warm-up.
 const SAMPLERS: [(&str, &str); 2] =
-    [("gibbs", "--warmup 1250 --draws 500 --thin 10"), ("fast", "--warmup 250 --draws 1000")];
+    [("gibbs", "--warmup 1250 --draws 500 --thin 10"), ("fast", "--warmup 500 --draws 2000")];
 
 pub fn run(mbn: &Mbn) -> Result<()> {
     let (genomes, catalogue) =

@@ -69,16 +69,16 @@ impl Mixer {
         padded.fill(0.0);
         padded[..shares.len()].copy_from_slice(shares);
         dispatch!(level(), simd => {
-                    for (out, &feature) in self.out.iter_mut().zip(features) {
-                        let mut sums = [f64x8::splat(simd, 0.0); 2];
-                        let weights = tables.by_feature.row(feature as usize);
-                        for pair in 0..padded.len() / (2 * LANES) {
-        sums[0] += vector(simd, padded, 2 * pair) * vector(simd, weights, 2 * pair);
-        sums[1] += vector(simd, padded, 2 * pair + 1) * vector(simd, weights, 2 * pair + 1);
-        }
-        *out = (sums[0] + sums[1]).reduce_sum();
-                    }
-                });
+            for (out, &feature) in self.out.iter_mut().zip(features) {
+                let mut sums = [f64x8::splat(simd, 0.0); 2];
+                let weights = tables.by_feature.row(feature as usize);
+                for pair in 0..padded.len() / (2 * LANES) {
+                    sums[0] += vector(simd, padded, 2 * pair) * vector(simd, weights, 2 * pair);
+                    sums[1] += vector(simd, padded, 2 * pair + 1) * vector(simd, weights, 2 * pair + 1);
+                }
+                *out = (sums[0] + sums[1]).reduce_sum();
+            }
+        });
         &self.out[..features.len()]
     }
 }
