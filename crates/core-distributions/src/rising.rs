@@ -28,7 +28,7 @@ pub fn sum_ln_rising(scale: f64, bases: &[f64], counts: &[u32]) -> f64 {
 /// Σ [`ln_rising`]`(base, counts[i])`: a [`sum_ln_rising`] with one base, for less.
 pub fn sum_ln_rising_of_one(base: f64, counts: &[u32]) -> f64 {
     dispatch!(level(), simd => {
-        let (base, mut sum) = (f64x8::splat(simd, base.max(1e-200).min(1e12)), f64x8::splat(simd, 0.0));
+        let (base, mut sum) = (f64x8::splat(simd, base).max(1e-200).min(1e12), f64x8::splat(simd, 0.0));
         let (low, low_product) = shifted_stirling(simd, base);
         for start in (0..counts.len()).step_by(LANES) {
             let count = load(simd, counts, start, 0.0);
