@@ -32,7 +32,7 @@ impl Prior {
         let flags =
             format!("attribute --prior none --groups {groups} --floor {floor} --chains 1 --warmup {warmup} --draws 10");
         let (run, path) =
-            (mbn.run("pan-cancer", &flags, &genomes, &[])?, root().join("crates/runs/priors/pan-cancer.json"));
+            (mbn.run("pan-cancer", &flags, &genomes, &[])?, root().join("crates/attribution/priors/pan-cancer.json"));
         std::fs::copy(run.folder.join("prior.json"), &path)?;
         println!("wrote {} in {:.0} s", path.display(), run.seconds);
         Ok(())

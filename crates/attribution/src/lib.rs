@@ -2,6 +2,7 @@
 //!
 //! A [`Catalogue`] holds the signatures and is shared by all chains. A [`Cohort`] is one chain, and
 //! its [`State`] resumes it. A [`Prior`] holds what a finished run learned, for use on other tumours.
+//! [`Hurdle`] is the model as the driver takes it, and a [`Rule`] turns any model's exposures into calls.
 //! `docs/attribution-model.md` gives the model and the moves.
 //!
 //! This crate does no I/O and makes no threads: it spreads tumours over the caller's rayon pool.
@@ -32,28 +33,35 @@
 #[macro_use]
 mod planted;
 
+mod calls;
 mod catalogue;
 mod cohort;
 mod error;
 mod fit_quality;
+mod groups;
+mod hurdle;
 mod lanes;
 mod line_likelihood;
 mod moves;
+pub mod pan_cancer;
 mod population;
 mod predict;
 mod prior;
 mod start;
 mod state;
+mod stored;
 mod sweep;
 #[cfg(test)]
 mod tests;
 mod tuning;
 mod walker;
 
+pub use calls::Rule;
 pub use catalogue::Catalogue;
 pub use cohort::Cohort;
 pub use error::AttributionError;
 pub use fit_quality::{FitQuality, poor_fit};
+pub use hurdle::Hurdle;
 pub use prior::Prior;
 pub use state::State;
 

@@ -22,11 +22,11 @@ const FEWEST_SWEEPS: f64 = 5.0;
 
 /// Sums over the sweeps since the last tuning.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-struct Trace {
-    last: f64,
-    sum: f64,
-    squares: f64,
-    squared_steps: f64,
+pub(crate) struct Trace {
+    pub last: f64,
+    pub sum: f64,
+    pub squares: f64,
+    pub squared_steps: f64,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -35,7 +35,7 @@ pub(crate) struct TumourTuning {
     pub typical: Vec<f64>,
     /// The mean number of extra rounds of visits in a sweep.
     pub rounds: f64,
-    traces: Vec<Trace>,
+    pub traces: Vec<Trace>,
 }
 
 impl TumourTuning {
@@ -82,7 +82,7 @@ pub(crate) struct CohortTuning {
     /// Since the last tuning.
     pub sweeps: f64,
     /// Sums of m_k, of m_k² + σ_k², and of the prevalence.
-    sums: Vec<[f64; 3]>,
+    pub sums: Vec<[f64; 3]>,
 }
 
 impl CohortTuning {

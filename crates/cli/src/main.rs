@@ -28,7 +28,7 @@ struct Cli {
 
 fn main() -> ExitCode {
     let cli = Cli::parse();
-    mbn_terminal::exit_with(choose_vector_path().and_then(|()| cli.command.run()))
+    mbn_terminal::exit_with(choose_vector_path().and_then(|()| cli.command.run()).map_err(in_flags))
 }
 
 /// `MBN_VECTOR` picks an instruction set, to show or to time that they all give the same bytes.
@@ -40,6 +40,15 @@ fn choose_vector_path() -> anyhow::Result<()> {
         ))),
         _ => Ok(()),
     }
+}
+
+/// Libraries name a setting, which here is a flag.
+fn in_flags(error: anyhow::Error) -> anyhow::Error {
+    let Some(RunError::Setting(setting)) = error.downcast_ref() else { return error };
+    bad_input(setting.worded(|name, value| {
+        let flag = format!("--{}", name.replace('_', "-"));
+        value.map_or(flag.clone(), |value| format!("{flag} {value}"))
+    }))
 }
 
 fn bad_input(cause: impl ToString) -> anyhow::Error {

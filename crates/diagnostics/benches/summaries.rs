@@ -30,8 +30,8 @@ fn summaries(criterion: &mut Criterion) {
     {
         let draws = quantities(slope, offset);
         let mut each = draws.chunks(CHAINS * DRAWS).cycle();
-        criterion.bench_function(&format!("brief/{name}"), |bencher| {
-            bencher.iter(|| summariser.brief(black_box(each.next().unwrap())));
+        criterion.bench_function(&format!("marginal/{name}"), |bencher| {
+            bencher.iter(|| summariser.marginal(black_box(each.next().unwrap())));
         });
     }
     let draws: Vec<f64> = quantities(0.2, 2.0).into_iter().map(f64::from).collect();

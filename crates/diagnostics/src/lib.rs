@@ -26,4 +26,6 @@ mod summary;
 pub use halves::STUCK_RHAT;
 pub use perplexity::{Perplexity, perplexity, perplexity_difference};
 pub use summariser::Summariser;
-pub use summary::{Brief, Summary};
+/// The earlier name of [`Marginal`].
+pub use summary::Marginal as Brief;
+pub use summary::{Marginal, Summary};

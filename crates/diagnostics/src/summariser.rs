@@ -6,7 +6,7 @@ use crate::normal;
 use crate::radix::RadixSorter;
 use crate::ranks::Ranked;
 use crate::sum::{mean_and_variance, mean_of};
-use crate::summary::{Brief, Summary};
+use crate::summary::{Marginal, Summary};
 
 const FEWEST_DRAWS_TO_DIAGNOSE: usize = 4;
 const HDI_MASS: f64 = 0.94;
@@ -51,29 +51,34 @@ impl Summariser {
     ///
     /// ```
     /// let mut summariser = mbn_diagnostics::Summariser::new(2, 4);
-    /// let brief = summariser.brief(&[0.0, 0.5, 0.0, 0.25, 0.0, 0.0, 0.75, 0.5]);
-    /// assert_eq!((brief.mean, brief.q50), (0.25, 0.125));
+    /// let marginal = summariser.marginal(&[0.0, 0.5, 0.0, 0.25, 0.0, 0.0, 0.75, 0.5]);
+    /// assert_eq!((marginal.mean, marginal.q50), (0.25, 0.125));
     /// ```
     ///
     /// # Panics
     /// If the number of draws is not the one given to [`Summariser::new`].
-    pub fn brief(&mut self, draws: &[f32]) -> Brief {
+    pub fn marginal(&mut self, draws: &[f32]) -> Marginal {
         assert_eq!(draws.len(), self.slots.len(), "wrong number of draws");
         let Ranked { values, slots } = &mut self.sorted;
         self.sorter.sort(draws, &self.slots, values, slots);
         let (Some(&lowest), Some(&highest)) = (values.first(), values.last()) else {
-            return Brief::default();
+            return Marginal::default();
         };
         if !(lowest.is_finite() && highest.is_finite()) {
             let repaired = draws.iter().map(|&draw| finite(draw.into(), f32::MAX.into()) as f32);
-            let brief = self.brief(&repaired.collect::<Vec<_>>());
-            return Brief { rhat: brief.rhat.map(|_| STUCK_RHAT), ..brief };
+            let marginal = self.marginal(&repaired.collect::<Vec<_>>());
+            return Marginal { rhat: marginal.rhat.map(|_| STUCK_RHAT), ..marginal };
         }
 
         let [q025, q50, q975] = [0.025, 0.5, 0.975].map(|at| quantile(values, at));
         let (mean, sd) = mean_and_sd(values);
         let (rhat, ess_bulk) = self.rhat_and_bulk_ess().unzip();
-        Brief { mean, sd, q025, q50, q975, rhat, ess_bulk }
+        Marginal { mean, sd, q025, q50, q975, rhat, ess_bulk }
+    }
+
+    /// The earlier name of [`marginal`](Self::marginal).
+    pub fn brief(&mut self, draws: &[f32]) -> Marginal {
+        self.marginal(draws)
     }
 
     /// Moments with their Monte Carlo errors, the 94 % HDI, R̂, and bulk and tail ESS.

@@ -5,7 +5,7 @@
 /// The options are `None` only with fewer than four draws in a chain.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
-pub struct Brief {
+pub struct Marginal {
     /// The mean of all draws.
     pub mean: f64,
     /// Their standard deviation; 0 for one draw.

@@ -54,13 +54,13 @@ fn the_full_summary_agrees() {
 fn the_brief_summary_agrees() {
     for case in Case::all() {
         let draws: Vec<f32> = case.chains.iter().flatten().map(|&draw| draw as f32).collect();
-        let brief = case.summariser().brief(&draws);
-        case.check("mean", brief.mean);
-        case.check("sd", brief.sd);
-        case.check("q025", brief.q025);
-        case.check("q50", brief.q50);
-        case.check("q975", brief.q975);
-        case.check("ess_bulk", brief.ess_bulk);
-        case.check("rhat", brief.rhat);
+        let marginal = case.summariser().marginal(&draws);
+        case.check("mean", marginal.mean);
+        case.check("sd", marginal.sd);
+        case.check("q025", marginal.q025);
+        case.check("q50", marginal.q50);
+        case.check("q975", marginal.q975);
+        case.check("ess_bulk", marginal.ess_bulk);
+        case.check("rhat", marginal.rhat);
     }
 }

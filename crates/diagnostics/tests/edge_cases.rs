@@ -11,8 +11,8 @@ fn identical_draws_have_converged() {
     assert_eq!((full.mean, full.sd, full.hdi_3, full.hdi_97), (0.1, 0.0, 0.1, 0.1));
     assert_eq!((full.rhat, full.ess_bulk, full.ess_tail), (Some(1.0), Some(21.0), Some(21.0)));
     assert_eq!((full.mcse_mean, full.mcse_sd), (Some(0.0), Some(0.0)));
-    let brief = summariser.brief(&[0.0; 21]);
-    assert_eq!((brief.sd, brief.rhat, brief.ess_bulk), (0.0, Some(1.0), Some(21.0)));
+    let marginal = summariser.marginal(&[0.0; 21]);
+    assert_eq!((marginal.sd, marginal.rhat, marginal.ess_bulk), (0.0, Some(1.0), Some(21.0)));
 }
 
 #[test]
@@ -25,8 +25,8 @@ fn constant_chains_that_differ_are_stuck() {
 
 #[test]
 fn short_chains_are_summarised_but_not_diagnosed() {
-    let brief = Summariser::new(1, 1).brief(&[2.0]);
-    assert_eq!((brief.mean, brief.sd, brief.q975, brief.rhat), (2.0, 0.0, 2.0, None));
+    let marginal = Summariser::new(1, 1).marginal(&[2.0]);
+    assert_eq!((marginal.mean, marginal.sd, marginal.q975, marginal.rhat), (2.0, 0.0, 2.0, None));
     let full = Summariser::new(2, 3).full(&[1.0, 2.0, 3.0, 4.0, 5.0, 6.0]);
     assert_eq!((full.mean, full.hdi_97, full.ess_tail, full.mcse_sd), (3.5, 6.0, None, None));
     assert_eq!(Summariser::new(0, 9).full(&[]).rhat, None);
@@ -37,7 +37,7 @@ fn a_draw_that_is_not_finite_never_passes_as_converged() {
     for bad in [f32::NAN, -f32::NAN, f32::INFINITY, f32::NEG_INFINITY] {
         let draws = [0.0, 1.0, bad, 0.5, 0.2, 0.9];
         let mut summariser = Summariser::new(1, 6);
-        assert_eq!(summariser.brief(&draws).rhat, Some(STUCK_RHAT));
+        assert_eq!(summariser.marginal(&draws).rhat, Some(STUCK_RHAT));
         assert_eq!(summariser.full(&draws.map(f64::from)).rhat, Some(STUCK_RHAT));
     }
 }
@@ -70,12 +70,12 @@ proptest! {
         prop_oneof![Just(0.0f32), Just(-0.0f32), Just(0.5f32), -2.0..2.0f32, prop::num::f32::ANY]
     )) {
         let mut summariser = Summariser::new(chains, draws.len() / chains);
-        let brief = summariser.brief(&draws);
-        prop_assert!(brief.q025 <= brief.q50 && brief.q50 <= brief.q975 && brief.sd.is_finite());
+        let marginal = summariser.marginal(&draws);
+        prop_assert!(marginal.q025 <= marginal.q50 && marginal.q50 <= marginal.q975 && marginal.sd.is_finite());
         if draws.iter().all(|draw| draw.is_finite()) {
             let full = summariser.full(&draws.iter().map(|&draw| draw.into()).collect::<Vec<_>>());
             prop_assert_eq!(
-                (brief.mean, brief.sd, brief.rhat, brief.ess_bulk),
+                (marginal.mean, marginal.sd, marginal.rhat, marginal.ess_bulk),
                 (full.mean, full.sd, full.rhat, full.ess_bulk)
             );
         }

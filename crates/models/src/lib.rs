@@ -37,6 +37,8 @@ mod noise;
 mod predict;
 mod simulate;
 mod state;
+#[doc(hidden)]
+pub mod stored;
 mod sweep;
 #[cfg(test)]
 mod tests;

@@ -30,6 +30,12 @@ impl<T: Copy + Send + Sync> Matrix<T> {
         Self { width, values: aligned(value, height * width) }
     }
 
+    /// Takes `values` row after row, if they make whole rows of `width` (at least 1).
+    pub fn from_values(width: usize, values: &[T]) -> Option<Self> {
+        let is_whole = width > 0 && values.len().is_multiple_of(width);
+        is_whole.then(|| Self { width, values: Aligned::from_slice(CACHE_LINE, values) })
+    }
+
     /// The number of rows.
     pub fn height(&self) -> usize {
         self.values.len() / self.width

@@ -1,6 +1,10 @@
 //! Why a run cannot go on.
 
-use std::path::{Path, PathBuf};
+use std::fmt::Display;
+use std::path::PathBuf;
+
+use mbn_inference::{Error, SettingError};
+use mbn_store::{Folder, StoreError};
 
 /// The result of work on a run.
 pub type Result<T, E = RunError> = std::result::Result<T, E>;
@@ -10,7 +14,7 @@ pub type Result<T, E = RunError> = std::result::Result<T, E>;
 #[non_exhaustive]
 #[allow(missing_docs)]
 pub enum RunError {
-    /// A file, a setting or a request is at fault, and the message says which.
+    /// A file or a request is at fault, and the message says which.
     #[error("{0}")]
     Input(String),
     #[error("cannot {action} {}: {cause}", path.display())]
@@ -23,12 +27,15 @@ pub enum RunError {
     Device(String),
     #[error("interrupted; go on with `mbn resume` on {}", folder.display())]
     Interrupted { folder: PathBuf },
+    /// A setting is at fault. Each interface words it in its own way.
+    #[error(transparent)]
+    Setting(#[from] SettingError),
 }
 
 impl RunError {
     /// Whether the user's input or request is at fault, rather than the machine.
     pub fn is_bad_input(&self) -> bool {
-        matches!(self, Self::Input(_))
+        matches!(self, Self::Input(_) | Self::Setting(_))
     }
 }
 
@@ -36,13 +43,53 @@ pub(crate) fn bad_input(cause: impl ToString) -> RunError {
     RunError::Input(cause.to_string())
 }
 
-/// Adds the action and the file to a failure.
-pub(crate) trait At<T> {
-    fn at(self, action: &'static str, path: &Path) -> Result<T>;
+/// See [`SettingError::new`].
+pub(crate) fn bad_setting(setting: &'static str, template: &str, values: &[&dyn Display]) -> RunError {
+    SettingError::new(setting, template, values).into()
 }
 
-impl<T, E: std::fmt::Display> At<T> for Result<T, E> {
-    fn at(self, action: &'static str, path: &Path) -> Result<T> {
-        self.map_err(|cause| RunError::Io { action, path: path.into(), cause: cause.to_string() })
+impl From<StoreError> for RunError {
+    fn from(error: StoreError) -> Self {
+        match error {
+            StoreError::Io { action, path, cause } => Self::Io { action, path, cause },
+            StoreError::Damaged { path, cause } => Self::Damaged { path, cause },
+            StoreError::Busy { path } => Self::Busy { path },
+            refusal => bad_input(refusal),
+        }
+    }
+}
+
+/// A failure of a model or of the driver where no folder is at work.
+pub(crate) fn from_inference(error: Error) -> RunError {
+    match error {
+        Error::Setting(error) => error.into(),
+        Error::Device(cause) => RunError::Device(cause.to_string()),
+        Error::Store(cause) => cause.downcast::<StoreError>().map_or_else(bad_input, |error| (*error).into()),
+        other => bad_input(other),
+    }
+}
+
+/// Names the place in a run's folder where the driver failed.
+pub(crate) trait InFolder<T> {
+    fn in_folder(self, folder: &Folder) -> Result<T>;
+}
+
+impl<T> InFolder<T> for Result<T, Error> {
+    fn in_folder(self, folder: &Folder) -> Result<T> {
+        let path = folder.path();
+        self.map_err(|error| match error {
+            Error::Interrupted => RunError::Interrupted { folder: path.into() },
+            Error::Unfinished { chain } => bad_setting(
+                "only_chain",
+                "chain {} of {} has not finished its round; run `mbn resume` on it, with <only_chain> {} or for all chains",
+                &[&chain, &path.display(), &chain],
+            ),
+            Error::Checkpoint { chain, cause } => StoreError::Unknown { path: folder.chain(chain - 1), cause }.into(),
+            Error::Table { name, cause } => {
+                RunError::Damaged { path: path.into(), cause: format!("the table `{name}` {cause}") }
+            }
+            Error::Model(cause) => bad_input(format!("{}: {cause}", path.display())),
+            other => from_inference(other),
+        })
     }
 }

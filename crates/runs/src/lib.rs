@@ -1,4 +1,4 @@
-//! Runs: their configuration, the one driver that samples them, and the folder that holds them.
+//! Runs: from a configuration to a model, a data set and a folder, which it hands to the driver.
 //!
 //! ```
 //! use mbn_runs::{Config, Existing, Run, Silent};
@@ -16,29 +16,26 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod attribution;
+mod analysis;
 mod config;
-mod consensus;
-mod data;
-mod driver;
 mod error;
-mod names;
-mod observer;
-mod report;
+mod inputs;
+mod outputs;
+mod posterior;
+mod prior;
+mod registry;
 mod resources;
 mod run;
 mod simulate;
-mod store;
-mod summary;
 
-pub use config::{Backend, Config, ModelKind, Stage, Switch, Task, parse_toml};
-pub use consensus::{ConsensusComponent, ConsensusLayer, Spread};
-pub use data::Split;
+pub use analysis::Analysis;
+pub use config::{Backend, Config, ModelKind, Switch, Task, parse_toml};
 pub use error::{Result, RunError};
-pub use observer::{Observer, Silent};
+pub use inputs::Split;
+pub use mbn_inference::{Observer, SettingError, Silent, Stage, Stop, Summary};
+pub use mbn_networks::{ConsensusComponent, ConsensusLayer, Spread};
 pub use run::{Existing, Run};
 pub use simulate::{Simulation, simulate};
-pub use summary::{Stop, Summary};
 // For the experiments runner, which lives in this workspace.
 #[doc(hidden)]
-pub use {config::toml_fault, store::write_whole};
+pub use {config::toml_fault, outputs::write_whole};

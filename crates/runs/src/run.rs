@@ -1,14 +1,15 @@
 //! A run: creating it, opening it, and taking it to its end.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
+
+use mbn_inference::{Driver, within};
+use mbn_store::{At, FORMAT, Folder, write_whole};
 
 use crate::config::Record;
-use crate::data::{Data, input_files, input_hashes};
-use crate::driver::{Device, Plan};
-use crate::error::{At, bad_input};
+use crate::error::{InFolder, bad_input, bad_setting};
+use crate::inputs::{input_files, input_hashes};
 use crate::resources::Needs;
-use crate::store::{Folder, sealed, write_whole};
-use crate::{Config, Observer, Result, RunError, Summary};
+use crate::{Analysis, Config, Observer, Result, Summary, registry};
 
 /// What [`Run::create`] does when the folder already holds a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,8 +26,19 @@ pub enum Existing {
 /// A run and its folder.
 pub struct Run {
     pub(crate) folder: Folder,
-    pub(crate) config: Config,
-    pub(crate) data: Data,
+    pub(crate) analysis: Analysis,
+}
+
+/// Refuses a folder that is none, or that holds something which `existing` does not allow for.
+fn refuse_obstacle(folder: &Folder, existing: Existing) -> Result<()> {
+    let path = folder.path();
+    if path.is_file() || path.as_os_str().is_empty() {
+        return Err(bad_setting("out", "<out> must name a folder, and `{}` is none", &[&path.display()]));
+    }
+    let refuses = existing == Existing::Refuse || existing == Existing::Continue && !folder.config().exists();
+    let Some(obstacle) = folder.obstacle().filter(|_| refuses) else { return Ok(()) };
+    let refusal = "{} exists. Choose another <out>, go on with `mbn resume`, or replace the run with <overwrite>";
+    Err(bad_setting("out", refusal, &[&obstacle.display()]))
 }
 
 impl Run {
@@ -34,96 +46,86 @@ impl Run {
     pub fn create(mut config: Config, folder: &Path, existing: Existing, observer: &dyn Observer) -> Result<Self> {
         config.check()?;
         let prior = config.settle(observer)?;
-        let folder = Folder(folder.into());
-        let refuse_obstacle = || match folder.obstacle() {
-            _ if folder.0.is_file() || folder.0.as_os_str().is_empty() => {
-                Err(bad_input(format!("--out must name a folder, and `{}` is none", folder.0.display())))
-            }
-            Some(path)
-                if existing == Existing::Refuse || existing == Existing::Continue && !folder.config().exists() =>
-            {
-                Err(bad_input(format!(
-                    "{} exists. Choose another --out, go on with `mbn resume`, or replace the run with --overwrite",
-                    path.display()
-                )))
-            }
-            _ => Ok(()),
-        };
-        refuse_obstacle()?;
+        let folder = Folder::new(folder, registry::tables());
+        refuse_obstacle(&folder, existing)?;
         if let Some((_, path)) = input_files(&config).find(|input| folder.holds(input.1)) {
-            return Err(bad_input(format!(
-                "the input {} would be replaced by this run; choose another --out",
-                path.display()
-            )));
+            let refusal = "the input {} would be replaced by this run; choose another <out>";
+            return Err(bad_setting("out", refusal, &[&path.display()]));
         }
-        let mut data = Data::load(&mut config, observer)?;
-        config.settle_prior(prior, &mut data, observer)?;
-        Device::open(&config)?.name().inspect(|name| observer.notice(&format!("device: {name}")));
-        for path in config.paths_mut() {
-            *path = std::path::absolute(&*path).at("find", path)?;
+        let mut run = Self { folder, analysis: Analysis::load_settled(config, prior, observer)? };
+        let text = run.record_inputs()?;
+        if existing != Existing::Continue {
+            run.check_room(run.config().chains, run.driver()?.first_draws())?;
         }
-        config.record =
-            Some(Record { program: format!("mbn {}", env!("CARGO_PKG_VERSION")), sha256: input_hashes(&config)? });
-        let text = config.to_toml()?;
-        if existing != Existing::Continue && data.prior.is_none() {
-            let draws =
-                config.draws.unwrap_or(Plan::new(&Config { stages: Vec::new(), ..config.clone() }).last().draws);
-            Needs::estimate(&config, &data, config.chains, draws).check(&folder.0)?;
-        }
+        let folder = &run.folder;
         let _setup = folder.lock_setup()?;
-        refuse_obstacle()?;
+        refuse_obstacle(folder, existing)?;
         if existing == Existing::Continue && folder.config().exists() {
-            let mut run = Self::open(&folder.0)?;
-            if !(run.config.samples_like(&config) && run.data.holds_the_same(&data)) {
-                return Err(bad_input(format!(
-                    "{} holds a run with other data or settings; choose another --out",
-                    folder.0.display()
-                )));
-            }
-            (run.config.threads, run.config.checkpoint_every) = (config.threads, config.checkpoint_every);
-            return Ok(run);
+            return run.same_run_in_folder();
         }
         let earlier_chains = Config::from_file(&folder.config()).map_or(0, |earlier| earlier.chains.min(1000));
         let _chains = folder.lock_chains(0..earlier_chains)?;
         folder.clear()?;
-        sealed::save(&folder.checkpoint("data"), &data)?;
+        folder.save_inputs(&run.analysis.inputs)?;
         write_whole(&folder.config(), text.as_bytes())?;
-        Ok(Self { folder, config, data })
+        Ok(run)
+    }
+
+    /// Notes where the inputs lie and what they hold, and returns the text of `run.toml`.
+    fn record_inputs(&mut self) -> Result<String> {
+        let config = &mut self.analysis.config;
+        for path in config.paths_mut() {
+            *path = std::path::absolute(&*path).at("find", path)?;
+        }
+        let record = Record { program: format!("mbn {}", env!("CARGO_PKG_VERSION")), sha256: input_hashes(config)? };
+        (config.format, config.record) = (FORMAT, Some(record));
+        config.to_toml()
+    }
+
+    fn same_run_in_folder(&self) -> Result<Self> {
+        let (mut stored, config) = (Self::open(self.folder())?, self.config());
+        if !stored.config().samples_like(config) || stored.analysis.inputs.data != self.analysis.inputs.data {
+            let refusal = "{} holds a run with other data or settings; choose another <out>";
+            return Err(bad_setting("out", refusal, &[&self.folder().display()]));
+        }
+        let settings = &mut stored.analysis.config;
+        (settings.threads, settings.checkpoint_every) = (config.threads, config.checkpoint_every.clone());
+        Ok(stored)
     }
 
     /// Opens the run in `folder`, finished or not. It needs none of the original inputs.
     pub fn open(folder: &Path) -> Result<Self> {
-        let folder = Folder(folder.into());
+        let folder = Folder::new(folder, registry::tables());
         if !folder.config().is_file() {
-            return Err(bad_input(format!("{} is not a run folder: it has no run.toml", folder.0.display())));
+            return Err(bad_input(format!("{} is not a run folder: it has no run.toml", folder.path().display())));
         }
         let config = Config::from_file(&folder.config())?;
-        config.check().map_err(|cause| bad_input(format!("{}: {cause}", folder.config().display())))?;
-        let path = folder.checkpoint("data");
-        let data = sealed::read(&path)?.ok_or_else(|| RunError::Damaged { path, cause: "it is missing".into() })?;
-        Ok(Self { folder, config, data })
+        let in_config = |cause| bad_input(format!("{}: {cause}", folder.config().display()));
+        config.check().map_err(in_config)?;
+        let analysis = Analysis::assemble(config, folder.inputs()?).map_err(in_config)?;
+        Ok(Self { folder, analysis })
     }
 
     /// The run's configuration.
     pub fn config(&self) -> &Config {
-        &self.config
+        &self.analysis.config
     }
 
     /// The run's folder.
     pub fn folder(&self) -> &Path {
-        &self.folder.0
+        self.folder.path()
     }
 
     /// Uses so many threads from now on, which changes no result.
     pub fn set_threads(&mut self, threads: usize) {
-        self.config.threads = Some(threads);
+        self.analysis.config.threads = Some(threads);
     }
 
     /// Fails if an input file is still there but has changed since the run began.
     pub fn check_inputs(&self) -> Result<()> {
-        let (now, then) = (input_hashes(&self.config)?, self.config.record.clone().unwrap_or_default().sha256);
-        match input_files(&self.config).find(|(key, _)| then.get(*key).is_some_and(|then| now.get(*key) != Some(then)))
-        {
+        let config = self.config();
+        let (now, then) = (input_hashes(config)?, config.record.clone().unwrap_or_default().sha256);
+        match input_files(config).find(|(key, _)| then.get(*key).is_some_and(|then| now.get(*key) != Some(then))) {
             Some((_, path)) => Err(bad_input(format!(
                 "{} has changed since this run began. Restore it or move it away to go on with the run's own copy, or start a new run",
                 path.display()
@@ -136,110 +138,92 @@ impl Run {
     pub fn summary(&self) -> Result<Option<Summary>> {
         let path = self.folder.summary();
         let parse = || serde_json::from_slice(&std::fs::read(&path).at("read", &path)?).at("read", &path);
-        path.exists().then(parse).transpose()
+        Ok(path.exists().then(parse).transpose()?)
     }
 
     /// Asks for `draws` from each chain in all. [`complete`](Self::complete) then adds those missing.
     pub fn extend(&mut self, draws: u64, observer: &dyn Observer) -> Result<()> {
-        let _locks = self.folder.lock_chains(0..self.config.chains)?;
-        let (kept, mut stored) = (self.plan(observer)?.last().draws, Config::from_file(&self.folder.config())?);
+        let _locks = self.folder.lock_chains(0..self.config().chains)?;
+        let (kept, mut stored) = (self.planned_draws(observer)?, Config::from_file(&self.folder.config())?);
         if draws < kept {
-            return Err(bad_input(format!(
-                "the run already keeps {kept} draws from each chain; --draws is the new total, and cannot be less"
-            )));
+            let refusal =
+                "the run already keeps {} draws from each chain; <draws> is the new total, and cannot be less";
+            return Err(bad_setting("draws", refusal, &[&kept]));
         }
-        *(if stored.stops_by_itself() { &mut stored.extend_to } else { &mut stored.draws }) = Some(draws);
+        *(if stored.schedule()?.stops_by_itself() { &mut stored.extend_to } else { &mut stored.draws }) = Some(draws);
         stored.check()?;
-        Needs::estimate(&stored, &self.data, 1, draws - kept).check(self.folder())?;
+        self.check_room(1, draws - kept)?;
         write_whole(&self.folder.config(), stored.to_toml()?.as_bytes())?;
-        (self.config.draws, self.config.extend_to) = (stored.draws, stored.extend_to);
+        (self.analysis.config.draws, self.analysis.config.extend_to) = (stored.draws, stored.extend_to);
         Ok(())
     }
 
     /// Samples to the end, from wherever the run stands, and writes the results.
     pub fn complete(&self, observer: &dyn Observer) -> Result<Summary> {
-        let chains: Vec<usize> = (0..self.config.chains).collect();
-        let _locks = self.folder.lock_chains(chains.iter().copied())?;
+        let _locks = self.folder.lock_chains(0..self.config().chains)?;
         self.in_pool(|| {
             if let Some(summary) = self.current_summary(observer)? {
                 return Ok(summary);
             }
-            if let Some(prior) = &self.data.prior {
-                return self.complete_alone(prior, observer);
-            }
-            self.check_room(chains.len(), observer)?;
-            loop {
-                self.drive(&self.plan(observer)?, &chains, observer)?;
-                if let Some(summary) = self.close_round(observer)? {
-                    return Ok(summary);
-                }
-            }
+            self.check_room_to_go_on(self.config().chains, observer)?;
+            self.finish(self.driver()?.complete(observer).in_folder(&self.folder)?, observer)
         })
     }
 
     /// Runs one chain, numbered from 1, to the end of the current round.
     pub fn advance_chain(&self, chain: usize, observer: &dyn Observer) -> Result<()> {
-        if !(1..=self.config.chains).contains(&chain) {
-            return Err(bad_input(format!(
-                "there is no chain {chain}; the run has chains 1 to {}",
-                self.config.chains
-            )));
-        }
-        self.refuse_prior()?;
+        within("only_chain", "the chain", Some(chain as u64), 1..=self.config().chains as u64)?;
         let _lock = self.folder.lock_chains([chain - 1])?;
         self.in_pool(|| {
-            self.check_room(1, observer)?;
-            self.drive(&self.plan(observer)?, &[chain - 1], observer)
+            self.check_room_to_go_on(1, observer)?;
+            self.driver()?.advance_chain(chain, observer).in_folder(&self.folder)
         })
     }
 
     /// Looks at all chains once each has finished the current round. It either writes the results,
     /// or plans another round and returns `None`.
     pub fn merge(&self, observer: &dyn Observer) -> Result<Option<Summary>> {
-        self.refuse_prior()?;
-        let _locks = self.folder.lock_chains(0..self.config.chains)?;
+        self.driver()?.require_shared_chains().in_folder(&self.folder)?;
+        let _locks = self.folder.lock_chains(0..self.config().chains)?;
         self.in_pool(|| {
-            self.current_summary(observer)?.map_or_else(|| self.close_round(observer), |summary| Ok(Some(summary)))
+            if let Some(summary) = self.current_summary(observer)? {
+                return Ok(Some(summary));
+            }
+            let fit = self.driver()?.merge(observer).in_folder(&self.folder)?;
+            fit.map(|fit| self.finish(fit, observer)).transpose()
         })
     }
 
-    fn refuse_prior(&self) -> Result<()> {
-        let refusal = "under a fixed prior the tumours are independent, so split the cohort rather than the chains, or give --prior none";
-        if self.data.prior.is_some() { Err(bad_input(refusal)) } else { Ok(()) }
+    pub(crate) fn driver(&self) -> Result<Driver<'_>> {
+        self.analysis.driver(&self.folder)
     }
 
-    /// Room for `chains` in this process, and for the draws unless some are already on the disk.
-    fn check_room(&self, chains: usize, observer: &dyn Observer) -> Result<()> {
-        let draws = if self.folder.0.join("draws").exists() { 0 } else { self.plan(observer)?.last().draws };
-        Needs::estimate(&self.config, &self.data, chains, draws).check(self.folder())
+    fn planned_draws(&self, observer: &dyn Observer) -> Result<u64> {
+        Ok(self.driver()?.plan(observer).in_folder(&self.folder)?.last().draws)
+    }
+
+    /// Room for `chains` in this process, and for `draws` more from each. Independent samples keep none.
+    fn check_room(&self, chains: usize, draws: u64) -> Result<()> {
+        let Analysis { config, inputs, model } = &self.analysis;
+        if model.samples_are_independent() {
+            return Ok(());
+        }
+        Needs::estimate(&**model, &inputs.data, (chains, config.chains), draws).check(self.folder())
+    }
+
+    /// The draws count unless some are already on the disk.
+    fn check_room_to_go_on(&self, chains: usize, observer: &dyn Observer) -> Result<()> {
+        self.check_room(chains, if self.folder.has_draws() { 0 } else { self.planned_draws(observer)? })
     }
 
     /// The summary, unless more draws have been asked for since it was written.
     fn current_summary(&self, observer: &dyn Observer) -> Result<Option<Summary>> {
-        let draws = self.plan(observer)?.last().draws.max(self.config.extend_to.unwrap_or(0));
+        let draws = self.planned_draws(observer)?.max(self.config().extend_to.unwrap_or(0));
         Ok(self.summary()?.filter(|summary| summary.draws >= draws))
     }
 
-    /// The rounds planned so far.
-    pub(crate) fn plan(&self, observer: &dyn Observer) -> Result<Plan> {
-        let mut plan = sealed::load(&self.plan_path(), observer)?.unwrap_or_else(|| Plan::new(&self.config));
-        let wanted = self.config.draws.or(self.config.extend_to.filter(|_| plan.stop.is_some()));
-        if let Some(draws) = wanted.filter(|_| plan.last().draws > 0) {
-            plan.extend(draws);
-        }
-        Ok(plan)
-    }
-
-    pub(crate) fn plan_path(&self) -> PathBuf {
-        self.folder.checkpoint("plan")
-    }
-
     pub(crate) fn in_pool<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.config.threads.unwrap_or(0)).build();
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.config().threads.unwrap_or(0)).build();
         pool.at("start threads for", self.folder())?.install(work)
-    }
-
-    pub(crate) fn stop_if_interrupted(&self, observer: &dyn Observer) -> Result<()> {
-        if observer.interrupted() { Err(RunError::Interrupted { folder: self.folder.0.clone() }) } else { Ok(()) }
     }
 }

@@ -73,7 +73,7 @@ fn a_changed_input_is_refused_and_a_missing_one_is_not_needed() {
 fn a_later_format_is_refused() {
     let sandbox = short_and_whole();
     let config = sandbox.read("run/run.toml");
-    sandbox.write("run/run.toml", config.replace("format = 1", "format = 2"));
+    sandbox.write("run/run.toml", config.replace("format = 2", "format = 3"));
     sandbox.fails("resume run", 2, "from a later mbn");
     sandbox.write("run/run.toml", config);
     assert_usable(&sandbox);

@@ -23,23 +23,23 @@ const MOST_MOVES: f32 = 6.0;
 /// The fast sampler's tuning: what it has seen of each exposure, and the moves it spends on it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Effort {
-    sweeps: u32,
+    pub(crate) sweeps: u32,
     /// For each sample, one entry for each first-layer component; none if it needs no moves.
-    samples: Vec<Vec<Exposure>>,
+    pub(crate) samples: Vec<Vec<Exposure>>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Exposure {
     /// Expected turns in a sweep.
     pub moves: f32,
-    last: f32,
-    mean: f32,
-    squared_deviations: f32,
-    squared_steps: f32,
-    /// Unused, but part of the layout of checkpoints.
-    spare: f32,
+    pub last: f32,
+    pub mean: f32,
+    pub squared_deviations: f32,
+    pub squared_steps: f32,
+    /// Unused, but part of what `Effort` has always serialised.
+    pub spare: f32,
     /// What tuning adds to the chance of a move while the component is off.
-    promise: f32,
+    pub promise: f32,
 }
 
 /// The chance that a component is moved when its turn comes. Most are off, and would stay off.

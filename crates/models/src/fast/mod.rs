@@ -17,6 +17,7 @@ mod survey;
 mod top;
 
 pub use effort::Effort;
+pub(crate) use effort::Exposure;
 pub(crate) use lines::Lines;
 pub(crate) use restaurant::Restaurant;
 pub(crate) use shapes::Shapes;

@@ -2,60 +2,37 @@
 
 use std::time::Duration;
 
-use mbn_models::MOST_COMPONENTS;
+use mbn_inference::within;
+use mbn_models::{MOST_COMPONENTS, ModelError};
 
 use super::{Config, Task};
-use crate::error::{Result, bad_input};
+use crate::error::{Result, bad_input, bad_setting};
 
-const MOST_SWEEPS: u64 = 1_000_000_000;
-
-fn within(name: &str, value: Option<u64>, low: u64, high: u64) -> Result<()> {
-    match value {
-        Some(value) if !(low..=high).contains(&value) => {
-            Err(bad_input(format!("{name} is {value}; it must be from {low} to {high}")))
-        }
-        _ => Ok(()),
-    }
-}
-
-fn require(holds: bool, otherwise: &str) -> Result<()> {
-    if holds { Ok(()) } else { Err(bad_input(otherwise)) }
+fn require(holds: bool, setting: &'static str, otherwise: &str) -> Result<()> {
+    if holds { Ok(()) } else { Err(bad_setting(setting, otherwise, &[])) }
 }
 
 impl Config {
     /// Checks every value, and that they make sense together. It reads no file.
     pub fn check(&self) -> Result<()> {
         self.check_model()?;
-        within("groups", Some(self.groups as u64), 1, 64)?;
-        within("chains", Some(self.chains as u64), 1, 1000)?;
-        within("warmup", self.warmup, 0, MOST_SWEEPS)?;
-        within("draws", self.draws, 1, 1_000_000)?;
-        within("extend_to", self.extend_to, 1, 1_000_000)?;
-        within("thin", Some(self.thin), 1, 1_000_000)?;
-        within("max_sweeps", Some(self.max_sweeps), 2 * self.thin.max(4), MOST_SWEEPS)?;
-        within("threads", self.threads.map(|threads| threads as u64), 1, 4096)?;
+        within("groups", "groups", Some(self.groups as u64), 1..=64)?;
+        self.schedule()?.check()?;
+        within("threads", "threads", self.threads.map(|threads| threads as u64), 1..=4096)?;
         // TOML has no larger integer.
-        within("seed", Some(self.seed), 0, i64::MAX as u64)?;
-        self.checkpoint_interval()?;
-        require(
-            self.floor.is_none_or(|floor| (0.0..1.0).contains(&floor)),
-            "floor must be a share from 0 to below 1, such as 0.01",
-        )?;
+        within("seed", "seed", Some(self.seed), 0..=i64::MAX as u64)?;
+        let is_share = self.floor.is_none_or(|floor| (0.0..1.0).contains(&floor));
+        require(is_share, "floor", "floor must be a share from 0 to below 1, such as 0.01")?;
         if let Some(share) = self.holdout {
-            require(
-                share > 0.0 && share < 1.0,
-                &format!("holdout is {share}; it must be a share between 0 and 1, such as 0.5"),
-            )?;
-            require(self.test.is_none(), "give either test or holdout, not both")?;
+            let otherwise = format!("holdout is {share}; it must be a share between 0 and 1, such as 0.5");
+            require(share > 0.0 && share < 1.0, "holdout", &otherwise)?;
+            require(self.test.is_none(), "holdout", "give either <test> or <holdout>, not both")?;
         }
         let mut top_is_learned = !self.layers.is_empty();
         for (number, stage) in (1..).zip(&self.stages) {
-            within(&format!("sweeps of stage {number}"), Some(stage.sweeps), 0, MOST_SWEEPS)?;
             let has_run = number > 1 && self.stages[number - 2].sweeps > 0;
-            require(
-                !stage.prune || top_is_learned && has_run,
-                &format!("stage {number} prunes, so the stage before it must sweep a learned top layer"),
-            )?;
+            let otherwise = format!("stage {number} prunes, so the stage before it must sweep a learned top layer");
+            require(!stage.prune || top_is_learned && has_run, "stage", &otherwise)?;
             top_is_learned |= stage.add_layer.is_some();
         }
         Ok(())
@@ -68,22 +45,26 @@ impl Config {
     }
 
     pub(crate) fn check_model(&self) -> Result<()> {
-        self.to_model().check().map_err(bad_input)?;
+        self.to_model().check().map_err(|error| match error {
+            ModelError::Prior { name, .. } => bad_setting(name, "{}", &[&error]),
+            other => bad_input(other),
+        })?;
         let has_catalogue = self.signatures.is_some() || self.task == Task::Attribute;
-        require(
-            has_catalogue || !self.layers.is_empty(),
-            "the model has no layers: give --layers (such as 30,20,10), --signatures, or both",
-        )?;
+        let otherwise = "the model has no layers: give <layers> (such as 30,20,10), <signatures>, or both";
+        require(has_catalogue || !self.layers.is_empty(), "layers", otherwise)?;
         let chooses = self.build.is_some() || self.exome || !self.include.is_empty() || !self.exclude.is_empty();
-        require(has_catalogue || !chooses, "build, exome, include and exclude need --signatures")?;
-        within("the number of layers", Some(self.learned_widths().count() as u64), 0, 32)?;
-        self.learned_widths()
-            .try_for_each(|width| within("a layer's width", Some(width as u64), 1, MOST_COMPONENTS as u64))
+        require(
+            has_catalogue || !chooses,
+            "signatures",
+            "<build>, <exome>, <include> and <exclude> need <signatures>",
+        )?;
+        within("layers", "the number of layers", Some(self.learned_widths().count() as u64), 0..=32)?;
+        let check = |width| within("layers", "a layer's width", Some(width as u64), 1..=MOST_COMPONENTS as u64);
+        Ok(self.learned_widths().try_for_each(check)?)
     }
 
-    pub(crate) fn checkpoint_interval(&self) -> Result<Duration> {
-        let text = &self.checkpoint_every;
-        humantime::parse_duration(text)
-            .map_err(|cause| bad_input(format!("checkpoint_every is `{text}`, not a time such as 60s or 5m: {cause}")))
+    pub(super) fn checkpoint_interval(&self) -> Result<Duration> {
+        let (text, refusal) = (&self.checkpoint_every, "checkpoint_every is `{}`, not a time such as 60s or 5m: {}");
+        humantime::parse_duration(text).map_err(|cause| bad_setting("checkpoint_every", refusal, &[text, &cause]))
     }
 }

@@ -3,15 +3,14 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use mbn_attribution::pan_cancer;
 use mbn_formats::Builtin;
+use mbn_store::{FORMAT, StoreError};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::{Config, NO_PRIOR, PAN_CANCER};
+use super::{Config, NO_PRIOR};
 use crate::error::{Result, RunError, bad_input};
-
-/// The version of `run.toml`, and with it of the run folder.
-pub(crate) const FORMAT: u32 = 1;
 
 /// What `run.toml` notes besides the settings.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -20,16 +19,6 @@ pub(crate) struct Record {
     pub program: String,
     /// The SHA-256 of each input, by its key.
     pub sha256: BTreeMap<String, String>,
-}
-
-pub(crate) fn check_format(path: &Path, format: u32) -> Result<()> {
-    if format > FORMAT {
-        return Err(bad_input(format!(
-            "{} has format {format}, from a later mbn; this one reads format {FORMAT}. Upgrade mbn",
-            path.display()
-        )));
-    }
-    Ok(())
 }
 
 /// Reads `text`, the content of `path`. An error names the line, and the nearest valid word.
@@ -63,7 +52,7 @@ impl Config {
             format: Option<u32>,
         }
         let text = mbn_formats::read_text(path).map_err(bad_input)?;
-        check_format(path, parse_toml::<Version>(path, &text)?.format.unwrap_or(FORMAT))?;
+        StoreError::check_format(path, parse_toml::<Version>(path, &text)?.format.unwrap_or(FORMAT), FORMAT)?;
         let mut config: Self = parse_toml(path, &text)?;
         config.resolve_paths(path.parent().unwrap_or(Path::new("")));
         Ok(config)
@@ -84,7 +73,7 @@ impl Config {
         let is_file = self.builtin_name().is_none();
         let signatures = self.signatures.as_mut().filter(|_| is_file);
         let prior =
-            self.prior.as_mut().filter(|prior| ![PAN_CANCER, NO_PRIOR].map(Path::new).contains(&prior.as_path()));
+            self.prior.as_mut().filter(|prior| ![pan_cancer::NAME, NO_PRIOR].map(Path::new).contains(&prior.as_path()));
         let paths =
             self.counts.iter_mut().chain(&mut self.test).chain(signatures).chain(prior).chain(self.read.paths_mut());
         paths.filter(|path| path.as_os_str() != "-")
@@ -92,13 +81,13 @@ impl Config {
 
     /// The SHA-256 of each input that is an ordinary file, by its key.
     pub fn input_hashes(&self) -> Result<BTreeMap<String, String>> {
-        crate::data::input_hashes(self)
+        crate::inputs::input_hashes(self)
     }
 
     /// The same settings, with each file named without its folder, and nothing that cannot change a result.
     pub fn portable(&self) -> Self {
         let (threads, checkpoint_every) = (None, Self::default().checkpoint_every);
-        let mut portable = Self { threads, checkpoint_every, record: None, ..self.clone() };
+        let mut portable = Self { format: FORMAT, threads, checkpoint_every, record: None, ..self.clone() };
         portable.paths_mut().for_each(|path| *path = path.file_name().unwrap_or_default().into());
         portable
     }
@@ -136,6 +125,6 @@ mod tests {
         assert!(
             message("sampler = 'gibs'").ends_with("line 1: unknown value `gibs`; the nearest valid value is `gibbs`")
         );
-        assert!(message("format = 2\nnew_key = 1").contains("from a later mbn"));
+        assert!(message("format = 3\nnew_key = 1").contains("from a later mbn"));
     }
 }

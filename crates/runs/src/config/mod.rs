@@ -1,19 +1,23 @@
 //! The one configuration that flags and TOML both fill.
 
 mod check;
+mod defaults;
 mod file;
 
 use std::path::PathBuf;
 
 use mbn_formats::ReadOptions;
+use mbn_inference::{Schedule, Stage};
 use mbn_models::{EtaPrior, Family, Model, Sampler, Start};
+use mbn_store::FORMAT;
 use serde::{Deserialize, Serialize};
 
-pub(crate) use file::{FORMAT, Record, check_format};
+pub(crate) use file::Record;
 pub use file::{parse_toml, toml_fault};
 
-/// The values of `prior` that name no file.
-pub(crate) const PAN_CANCER: &str = "pan-cancer";
+use crate::Result;
+
+/// The value of `prior` that asks for none.
 pub(crate) const NO_PRIOR: &str = "none";
 
 /// Which command's defaults and outputs a run has.
@@ -58,19 +62,6 @@ pub enum Backend {
     #[default]
     Cpu,
     Gpu,
-}
-
-/// One stage of greedy layer-wise training: prune, then add a layer, then sweep.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Stage {
-    /// Drop as many top-layer components as are empty in the chain with the fewest empty ones.
-    pub prune: bool,
-    /// Add a learned layer of this many components on top.
-    pub add_layer: Option<usize>,
-    /// Sweeps to run, none of which is kept.
-    pub sweeps: u64,
 }
 
 /// Everything that decides a run. `docs/configuration.md` describes each key.
@@ -164,6 +155,7 @@ pub struct Config {
 
 impl Default for Config {
     fn default() -> Self {
+        let Schedule { chains, stages, warmup, draws, thin, max_sweeps, extend_to, seed, .. } = Schedule::default();
         Self {
             format: FORMAT,
             task: Task::Fit,
@@ -190,13 +182,13 @@ impl Default for Config {
             noise: None,
             sampler: Sampler::Fast,
             start: Start::Flat,
-            chains: 4,
-            warmup: None,
-            draws: None,
-            thin: 1,
-            max_sweeps: 10_000,
-            extend_to: None,
-            seed: 1,
+            chains,
+            warmup,
+            draws,
+            thin,
+            max_sweeps,
+            extend_to,
+            seed,
             threads: None,
             backend: Backend::Cpu,
             device: None,
@@ -204,7 +196,7 @@ impl Default for Config {
             eta_prior: EtaPrior::default(),
             read: ReadOptions::default(),
             consensus: None,
-            stages: Vec::new(),
+            stages,
             record: None,
         }
     }
@@ -231,12 +223,15 @@ impl Config {
         }
     }
 
-    pub(crate) fn is_hurdle(&self) -> bool {
-        self.model == Some(ModelKind::Hurdle)
+    /// The settings of the driver.
+    pub fn schedule(&self) -> Result<Schedule> {
+        let Self { chains, warmup, draws, thin, max_sweeps, extend_to, seed, .. } = *self;
+        let (stages, checkpoint_every) = (self.stages.clone(), self.checkpoint_interval()?);
+        Ok(Schedule { chains, stages, warmup, draws, thin, max_sweeps, extend_to, seed, checkpoint_every })
     }
 
-    pub(crate) fn stops_by_itself(&self) -> bool {
-        self.warmup.is_none() && self.draws.is_none()
+    pub(crate) fn is_hurdle(&self) -> bool {
+        self.model == Some(ModelKind::Hurdle)
     }
 
     /// The widths of all learned layers once every stage has run, before any pruning.
@@ -247,7 +242,8 @@ impl Config {
     /// Whether two configurations give the same results, wherever their files lie.
     pub(crate) fn samples_like(&self, other: &Self) -> bool {
         let essence = |config: &Self| {
-            let mut essence = Self { threads: None, checkpoint_every: String::new(), record: None, ..config.clone() };
+            let mut essence =
+                Self { format: FORMAT, threads: None, checkpoint_every: String::new(), record: None, ..config.clone() };
             essence.paths_mut().for_each(PathBuf::clear);
             essence
         };

@@ -1,0 +1,42 @@
+//! What an attribution adds to a fit, whatever its model: calls, flags and their tables.
+
+mod fillers;
+mod report;
+mod rule;
+mod tables;
+
+use mbn_data::{Dataset, Matrix};
+use mbn_inference::{Calls, Fit, Observer, Result, SampleTables, Store};
+use mbn_report::Report;
+
+pub use rule::Rule;
+
+const SAMPLES: &str = "samples";
+const PAIRS: &str = "confusable_pairs";
+
+impl Rule {
+    /// The result tables that calls add.
+    pub const TABLES: &[&str] = &[SAMPLES, PAIRS];
+}
+
+impl Calls for Rule {
+    fn floor(&self) -> f32 {
+        self.floor as f32
+    }
+
+    fn tables<'a>(
+        &self,
+        data: &'a Dataset,
+        spectra: Option<Matrix>,
+        store: &'a dyn Store,
+    ) -> Result<Box<dyn SampleTables<'a> + 'a>> {
+        Ok(Box::new(tables::CallTables::create(*self, data, spectra, store)?))
+    }
+
+    fn add_to_report(&self, fit: &Fit, report: &mut Report, observer: &dyn Observer) -> Result<()> {
+        report::add_calls(*self, fit.store, report)?;
+        let fillers = fillers::filler_notice(report).filter(|_| fit.posterior.is_some());
+        report.notices.extend(fillers.inspect(|notice| observer.notice(notice)));
+        Ok(())
+    }
+}

@@ -1,0 +1,34 @@
+//! The calls in the report.
+
+use mbn_inference::{EXPOSURES, Result, Store};
+use mbn_report::{Call, ConfusablePair, Kind, Report};
+
+use super::{PAIRS, Rule, SAMPLES};
+
+const MOST_PAIRS: usize = 20;
+
+pub(super) fn add_calls(rule: Rule, store: &dyn Store, report: &mut Report) -> Result<()> {
+    (report.kind, report.presence_rule) = (Kind::Attribute, rule.words());
+    let rows = report.samples.len() * report.components.len();
+    let table = store.read_table(EXPOSURES, &["p_present", "present", "count"], rows)?;
+    let calls = table.numbers("p_present")?.into_iter().zip(table.numbers("present")?).zip(table.numbers("count")?);
+    let exposures = report.samples.iter_mut().flat_map(|sample| &mut sample.exposures);
+    for (exposure, ((p_present, present), count)) in exposures.zip(calls) {
+        exposure.call = Some(Call { p_present: p_present as f32, present: present > 0.0, count: count as u64 });
+    }
+    let flags = store.read_table(SAMPLES, &["flags"], report.samples.len())?.texts("flags")?;
+    for (sample, flags) in report.samples.iter_mut().zip(flags) {
+        sample.flags = flags.split_terminator(',').map(|flag| flag.replace('_', " ")).collect();
+    }
+    let pairs = store.read_table(PAIRS, &[], MOST_PAIRS)?;
+    let names = pairs.texts("first")?.into_iter().zip(pairs.texts("second")?);
+    let figures = pairs.numbers("samples")?.into_iter().zip(pairs.numbers("correlation")?);
+    let pair = |((first, second), (samples, correlation))| ConfusablePair {
+        first,
+        second,
+        samples: samples as usize,
+        correlation: Some(correlation),
+    };
+    report.confusable_pairs = names.zip(figures).map(pair).collect();
+    Ok(())
+}

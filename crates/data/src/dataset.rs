@@ -1,0 +1,128 @@
+//! Blocks of features over the same samples.
+
+use mbn_models::Key;
+use ndarray::ArrayView2;
+
+use crate::{Block, Counts, DataError, Signatures};
+
+/// Named samples, and at least one block of their counts.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Dataset {
+    samples: Vec<String>,
+    blocks: Vec<Block>,
+}
+
+impl Dataset {
+    /// Checks that every table of every block has the samples and features that are named.
+    pub fn new(samples: Vec<String>, blocks: Vec<Block>) -> Result<Self, DataError> {
+        if samples.is_empty() || blocks.is_empty() || blocks.iter().any(|block| block.features.is_empty()) {
+            return Err(DataError::Empty);
+        }
+        for (at, block) in blocks.iter().enumerate() {
+            block.check(samples.len())?;
+            if blocks[..at].iter().any(|earlier| earlier.name == block.name) {
+                return Err(DataError::RepeatedBlock(block.name.clone()));
+            }
+        }
+        Ok(Self { samples, blocks })
+    }
+
+    /// One block, with samples in rows. They are named `sample1`, … and the features `feature1`, ….
+    pub fn from_dense(table: ArrayView2<'_, u32>) -> Result<Self, DataError> {
+        let numbered = |noun: &str, count: usize| (1..=count).map(|number| format!("{noun}{number}")).collect();
+        let block = Block::new(Block::UNNAMED, numbered("feature", table.ncols()), Counts::from_dense(table)?);
+        Self::new(numbered("sample", table.nrows()), vec![block])
+    }
+
+    /// Puts a catalogue beside the only block.
+    pub fn with_catalogue(mut self, catalogue: Signatures) -> Result<Self, DataError> {
+        self.only_block()?;
+        self.blocks[0].catalogue = Some(catalogue.into());
+        Self::new(self.samples, self.blocks)
+    }
+
+    /// The names of the samples.
+    pub fn samples(&self) -> &[String] {
+        &self.samples
+    }
+
+    /// The blocks; never none.
+    pub fn blocks(&self) -> &[Block] {
+        &self.blocks
+    }
+
+    /// The block, for a model that cannot take several.
+    pub fn only_block(&self) -> Result<&Block, DataError> {
+        match &self.blocks[..] {
+            [block] => Ok(block),
+            blocks => Err(DataError::SeveralBlocks(blocks.len())),
+        }
+    }
+
+    /// The sum of the counts to fit.
+    pub fn train_total(&self) -> u64 {
+        self.blocks.iter().map(|block| block.train.total()).sum()
+    }
+
+    /// The sum of the held-out counts.
+    pub fn test_total(&self) -> u64 {
+        self.blocks.iter().flat_map(|block| &block.test).map(Counts::total).sum()
+    }
+
+    /// Holds out `share` of each sample's counts in each block, in place of any held out before.
+    pub fn hold_out(&mut self, share: f64, seed: u64) {
+        // Chains take the seed's children from 0 up, so the blocks take theirs from the top down.
+        for (child, block) in (0..=u64::MAX).rev().zip(&mut self.blocks) {
+            let (kept, held) = block.train.hold_out(share, Key::new(seed).child(child));
+            (block.train, block.test) = (kept.into(), Some(held));
+        }
+    }
+
+    /// The data set of one sample.
+    ///
+    /// # Panics
+    /// If there is no such sample.
+    pub fn select(&self, sample: usize) -> Self {
+        let select = |block: &Block| Block {
+            name: block.name.clone(),
+            features: block.features.clone(),
+            train: block.train.select([sample]).into(),
+            test: block.test.as_ref().map(|test| test.select([sample])),
+            catalogue: block.catalogue.clone(),
+        };
+        Self { samples: vec![self.samples[sample].clone()], blocks: self.blocks.iter().map(select).collect() }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use ndarray::{Array2, array};
+
+    fn block(name: &str, table: Array2<u32>) -> Block {
+        Block { name: name.into(), ..Dataset::from_dense(table.view()).unwrap().blocks.remove(0) }
+    }
+
+    fn over_two_samples(blocks: Vec<Block>) -> Result<Dataset, DataError> {
+        Dataset::new(vec!["a".into(), "b".into()], blocks)
+    }
+
+    #[test]
+    fn blocks_are_held_out_and_selected_together() {
+        let table = || array![[400, 300, 300], [10, 20, 30]];
+        let mut data = over_two_samples(vec![block("sbs", table()), block("dbs", table())]).unwrap();
+        data.hold_out(0.5, 1);
+        assert_ne!(data.blocks[0].test, data.blocks[1].test);
+        let second = data.select(1);
+        assert_eq!((&second.samples[0][..], second.train_total(), second.test_total()), ("b", 60, 60));
+        assert_eq!(data.only_block(), Err(DataError::SeveralBlocks(2)));
+    }
+
+    #[test]
+    fn blocks_that_do_not_belong_together_are_named() {
+        let message = |blocks| over_two_samples(blocks).unwrap_err().to_string();
+        assert_eq!(message(vec![block("id", array![[1]])]), "the block `id` has 1 samples, but 2 are named");
+        assert!(message(vec![block("id", array![[1], [2]]); 2]).contains("two blocks of features are named `id`"));
+        assert_eq!(over_two_samples(Vec::new()), Err(DataError::Empty));
+    }
+}

@@ -1,0 +1,18 @@
+//! Why tables do not make a data set.
+
+/// Tables that do not belong together.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum DataError {
+    #[error("a data set needs at least one sample, and one block with features")]
+    Empty,
+    #[error("two blocks of features are named `{0}`")]
+    RepeatedBlock(String),
+    #[error("the block `{block}` has {found} {what}, but {expected} are named")]
+    Shape { block: String, what: &'static str, found: usize, expected: usize },
+    #[error("this model takes one block of features, but the data have {0}")]
+    SeveralBlocks(usize),
+    #[error(transparent)]
+    Counts(#[from] mbn_models::ModelError),
+}

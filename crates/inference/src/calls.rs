@@ -1,0 +1,32 @@
+//! What turns a fit into an attribution: a rule that calls components present or absent.
+
+use mbn_data::Matrix;
+use mbn_report::Report;
+
+use crate::{Columns, Dataset, Fit, Observer, Result, SampleSummary, Store, TableWriter};
+
+/// A rule for calls, which any model with a catalogue may use.
+pub trait Calls: Send + Sync {
+    /// The share of a sample that a draw must exceed to count toward `p_present`.
+    fn floor(&self) -> f32;
+
+    /// Begins the tables. `spectra` are the model's, as they were fitted.
+    fn tables<'a>(
+        &self,
+        data: &'a Dataset,
+        spectra: Option<Matrix>,
+        store: &'a dyn Store,
+    ) -> Result<Box<dyn SampleTables<'a> + 'a>>;
+
+    /// Adds the calls to a report that already has the samples.
+    fn add_to_report(&self, fit: &Fit, report: &mut Report, observer: &dyn Observer) -> Result<()>;
+}
+
+/// Tables about samples, filled a few samples at a time.
+pub trait SampleTables<'a> {
+    /// Takes the samples from `first` on, and returns the columns that they add to `exposures`.
+    fn add(&mut self, first: usize, summaries: &[SampleSummary]) -> Result<Columns<'static>>;
+
+    /// The tables, yet to be committed.
+    fn finish(self: Box<Self>) -> Result<Vec<Box<dyn TableWriter + 'a>>>;
+}

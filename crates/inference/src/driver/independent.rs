@@ -1,0 +1,112 @@
+//! Samples that do not inform each other: each is a small fit of its own, by the same driver.
+//!
+//! A sample's streams are keyed by its counts and it stops on its own diagnostics, so its result
+//! does not depend on the file that it is in. Finished batches of samples are the checkpoints.
+
+use std::ops::Range;
+use std::time::Instant;
+
+use rayon::prelude::*;
+
+use super::merge::Ending;
+use super::{Driver, Plan};
+use crate::summary::{ExposureTables, PairDraws};
+use crate::{Dataset, Fit, Key, LOOSE, MemoryStore, Observer, Posterior, Result, SampleSummary, Stop, Verdict};
+
+/// What is kept of a sample that was fitted by itself.
+#[derive(Clone, Debug, PartialEq)]
+pub struct SampleResult {
+    /// Its exposures.
+    pub summary: SampleSummary,
+    /// Its held-out loss.
+    pub loss: Option<f64>,
+    /// The rounds that it took.
+    pub plan: Plan,
+}
+
+/// Consecutive samples that have finished.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Batch {
+    /// The draws that were asked for when it was sampled.
+    pub wanted: Option<u64>,
+    /// The wall time that it took.
+    pub seconds: f64,
+    /// A result for each sample.
+    pub samples: Vec<SampleResult>,
+}
+
+/// A sample's own progress is of no interest, but an interruption must reach it.
+struct OnlyInterrupts<'a>(&'a dyn Observer);
+
+impl Observer for OnlyInterrupts<'_> {
+    fn interrupted(&self) -> bool {
+        self.0.interrupted()
+    }
+}
+
+impl<'a> Driver<'a> {
+    pub(super) fn complete_independently(&self, observer: &dyn Observer) -> Result<Fit<'a>> {
+        let names = self.model.start(&self.data.select(0), self.key)?.layout()?.components;
+        let mut tables = ExposureTables::create(self.model, self.data, self.store, &names, None)?;
+        let (mut losses, mut longest, mut sweeps, mut seconds) = (Vec::new(), self.first_plan(), 0, 0.0);
+        let samples = self.data.samples().len();
+        observer.begin("samples", samples as u64);
+        let step = (samples / 1000).max(32);
+        for first in (0..samples).step_by(step) {
+            let batch = self.batch(first..samples.min(first + step), observer)?;
+            seconds += batch.seconds;
+            let mut summaries = Vec::new();
+            for SampleResult { summary, loss, plan } in batch.samples {
+                summaries.push(summary);
+                losses.extend(loss);
+                sweeps += plan.sweeps();
+                longest = if plan.sweeps() >= longest.sweeps() { plan } else { longest };
+            }
+            tables.add(first, &summaries)?;
+            observer.progress((first + summaries.len()) as u64);
+        }
+        let mut verdict = Verdict::default();
+        self.write_results(tables.finish(&mut verdict)?, None, observer)?;
+        let stop = match (self.schedule.stops_by_itself(), verdict.converged()) {
+            (false, _) => Stop::Draws,
+            (true, true) => Stop::Converged,
+            (true, false) => Stop::Cap,
+        };
+        let seconds_per_sweep = seconds * samples as f64 / (sweeps * self.schedule.chains as u64) as f64;
+        let ending = Ending { plan: longest, stop, verdict, seconds_per_sweep };
+        Ok(self.fit(self.summarise(vec![names.len()], ending, &losses), None))
+    }
+
+    fn batch(&self, samples: Range<usize>, observer: &dyn Observer) -> Result<Batch> {
+        let (first, wanted, started) = (samples.start, self.schedule.draws.or(self.schedule.extend_to), Instant::now());
+        if let Some(batch) = self.store.batch(first, observer)?.filter(|batch| batch.wanted == wanted) {
+            return Ok(batch);
+        }
+        let fit = |sample| self.fit_sample(&self.data.select(sample), &OnlyInterrupts(observer));
+        let samples = samples.into_par_iter().with_max_len(1).map(fit).collect::<Result<_>>()?;
+        let batch = Batch { wanted, seconds: started.elapsed().as_secs_f64(), samples };
+        self.store.save_batch(first, &batch).map(|()| batch)
+    }
+
+    fn fit_sample(&self, data: &Dataset, observer: &dyn Observer) -> Result<SampleResult> {
+        let (store, key) = (&MemoryStore::default(), keyed_by_counts(self.key, data));
+        let driver = Driver { model: self.model, data, store, schedule: self.schedule.clone(), key };
+        // With nothing global to learn, the exposures are the parameters, and each is watched as one.
+        let judge = |posterior: &Posterior, verdict: &mut Verdict| {
+            let mut summary = SampleSummary::default();
+            posterior.summarise_samples(self.model.calls(), PairDraws::All, observer, |_, mut summaries| {
+                summary = summaries.remove(0);
+                Ok(())
+            })?;
+            summary.watched().for_each(|(_, one)| verdict.watch("an exposure", one.rhat, one.ess_bulk, LOOSE));
+            Ok(summary)
+        };
+        let (ending, posterior, summary) = driver.run_rounds(observer, || driver.close_round(observer, judge))?;
+        Ok(SampleResult { summary, loss: posterior.losses().into_iter().flatten().next(), plan: ending.plan })
+    }
+}
+
+fn keyed_by_counts(key: Key, sample: &Dataset) -> Key {
+    let cells = sample.blocks().iter().map(|block| block.train.row(0)).flat_map(|row| row.0.iter().zip(row.1));
+    cells.fold(key, |key, (&feature, &count)| key.child(u64::from(feature) << 32 | u64::from(count)))
+}

@@ -1,0 +1,104 @@
+//! The part of a report that every model has.
+
+use mbn_report::{Convergence, Exposure, Interval, MOST_SPECTRUM_FEATURES, Parameter, Report, Sample, Trace};
+
+use crate::{EXPOSURES, Fit, LOOSE_RHAT, Observer, Posterior, Result};
+
+/// The page shows at most this many samples, and this many exposures.
+const MOST_SAMPLES: usize = 20_000;
+const MOST_EXPOSURES: usize = 1_000_000;
+
+impl Fit<'_> {
+    /// All that the report shows but its title. The observer hears the model's notices.
+    pub fn report(&self, observer: &dyn Observer) -> Result<Report> {
+        let summary = &self.summary;
+        let mut report = Report {
+            convergence: Convergence {
+                converged: summary.converged,
+                chains: summary.chains,
+                max_rhat: summary.max_rhat,
+                worst_quantity: summary.worst_quantity.clone(),
+                rhat_limit: Some(LOOSE_RHAT),
+                min_ess: summary.min_ess_bulk,
+                advice: if summary.converged {
+                    String::new()
+                } else {
+                    format!("Missed targets: {}. {}", summary.faults.join("; "), summary.advice())
+                },
+            },
+            facts: self.facts(),
+            notices: self.model.notices(self)?,
+            perplexity: summary.perplexity.map(|one| Interval { value: one.value, low: one.low, high: one.high }),
+            features: self.data.blocks()[0].features.clone(),
+            weights: self.spectra()?.iter().flat_map(|spectra| spectra.rows()).map(<[f64]>::to_vec).collect(),
+            ..Report::default()
+        };
+        report.notices.iter().for_each(|notice| observer.notice(notice));
+        self.add_samples(&mut report)?;
+        self.model.calls().map(|calls| calls.add_to_report(self, &mut report, observer)).transpose()?;
+        self.posterior.as_ref().inspect(|posterior| add_parameters(posterior, &mut report));
+        self.model.add_to_report(self, &mut report)?;
+        Ok(report)
+    }
+
+    fn facts(&self) -> Vec<(String, String)> {
+        let summary = &self.summary;
+        let counted = |number: usize, noun: &str| format!("{number} {noun}{}", if number == 1 { "" } else { "s" });
+        let (samples, chains) = (counted(summary.samples, "sample"), counted(summary.chains, "chain"));
+        let (sweeps, draws, seed) = (summary.sweeps, summary.draws, self.seed);
+        let mut facts = vec![
+            ("Data", format!("{samples}, {} features, {} counts", summary.features, summary.total_counts)),
+            ("Model", self.model.describe(&summary.components)),
+            ("Sampling", format!("{chains} of {sweeps} sweeps, {draws} draws kept from each, seed {seed}")),
+        ];
+        let catalogues = self.data.blocks().iter().flat_map(|block| &block.catalogue);
+        facts.splice(1..1, catalogues.map(|catalogue| ("Catalogue", catalogue.title.clone())));
+        facts.into_iter().map(|(label, value)| (label.into(), value)).collect()
+    }
+
+    fn add_samples(&self, report: &mut Report) -> Result<()> {
+        let (names, block) = (self.data.samples(), &self.data.blocks()[0]);
+        let width = self.summary.components.first().map_or(1, |&width| width.max(1));
+        report.components = self.store.read_table(EXPOSURES, &["component"], width)?.texts("component")?;
+        let shown = names.len().min(MOST_SAMPLES).min(MOST_EXPOSURES / width);
+        let table = self.store.read_table(EXPOSURES, &["mean", "q025", "q975"], shown * width)?;
+        let [means, lows, highs] = [table.numbers("mean")?, table.numbers("q025")?, table.numbers("q975")?];
+        let exposures: Vec<Exposure> = (means.iter().zip(lows).zip(highs))
+            .map(|((&mean, low), high)| Exposure { mean: mean as f32, low: low as f32, high: high as f32, call: None })
+            .collect();
+        let features = block.features.len();
+        let has_spectra = features <= MOST_SPECTRUM_FEATURES && shown * features <= 8 * MOST_EXPOSURES;
+        for (sample, exposures) in exposures.chunks(width).enumerate() {
+            let total = block.train.totals()[sample].into();
+            report.samples.push(Sample {
+                name: names[sample].clone(),
+                total,
+                flags: Vec::from_iter((total == 0).then(|| "no counts".into())),
+                counts: if has_spectra { block.dense_row(sample) } else { Vec::new() },
+                exposures: exposures.to_vec(),
+            });
+        }
+        report.samples_left_out = names.len() - shown;
+        Ok(())
+    }
+}
+
+fn add_parameters(posterior: &Posterior, report: &mut Report) {
+    let names = posterior.parameter_names();
+    let parameters = names.iter().zip(posterior.parameter_summaries(0..names.len())).map(|(name, one)| Parameter {
+        name: name.clone(),
+        mean: one.mean,
+        sd: one.sd,
+        hdi_3: one.hdi_3,
+        hdi_97: one.hdi_97,
+        ess_bulk: one.ess_bulk,
+        ess_tail: one.ess_tail,
+        rhat: one.rhat,
+    });
+    let trace = |column: usize| Trace {
+        name: names[column].clone(),
+        chains: posterior.parameter(column).chunks(posterior.draws()).map(<[f64]>::to_vec).collect(),
+        ..Trace::default()
+    };
+    (report.parameters, report.traces) = (parameters.collect(), (0..posterior.label_free()).map(trace).collect());
+}

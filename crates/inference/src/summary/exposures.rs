@@ -1,0 +1,173 @@
+//! The exposures: their table, and what the stopping rule makes of them.
+
+use mbn_diagnostics::Marginal;
+use rayon::prelude::*;
+
+use super::pairs::{Pair, confusable_pairs};
+use super::verdict::{LOOSE_RHAT, WATCHED_EXPOSURE, Watched};
+use crate::{
+    Calls, Column, Dataset, EXPOSURES, Error, Model, Observer, Posterior, Result, SampleTables, Store, TableWriter,
+    Verdict,
+};
+
+/// Correlations between a cohort's exposures come from at most about this many values at a time.
+const VALUES_FOR_PAIRS: usize = 16_000_000;
+
+/// The posterior of one sample's share of one component.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[allow(missing_docs)]
+pub struct Estimate {
+    pub mean: f64,
+    pub sd: f64,
+    pub q025: f64,
+    pub q50: f64,
+    pub q975: f64,
+    pub rhat: Option<f64>,
+    pub ess_bulk: Option<f64>,
+    /// The share of draws above the floor of the calls.
+    pub p_present: f64,
+}
+
+impl Estimate {
+    fn new(&Marginal { mean, sd, q025, q50, q975, rhat, ess_bulk, .. }: &Marginal, draws: &[f32], floor: f32) -> Self {
+        let p_present = draws.iter().filter(|&&draw| draw > floor).count() as f64 / draws.len() as f64;
+        Self { mean, sd, q025, q50, q975, rhat, ess_bulk, p_present }
+    }
+}
+
+/// The posterior of one sample's exposures.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct SampleSummary {
+    /// One for each component.
+    pub estimates: Vec<Estimate>,
+    /// Found only where the model makes calls.
+    pub pairs: Vec<Pair>,
+}
+
+impl SampleSummary {
+    /// The components whose exposures are large enough for the stopping rule.
+    pub fn watched(&self) -> impl Iterator<Item = (usize, &Estimate)> {
+        self.estimates.iter().enumerate().filter(|(_, one)| one.mean > WATCHED_EXPOSURE)
+    }
+}
+
+/// The draws from which confusable pairs are found.
+#[derive(Clone, Copy)]
+pub(crate) enum PairDraws {
+    All,
+    /// Evenly spaced, and few enough for a cohort.
+    Thinned,
+}
+
+impl Posterior<'_> {
+    /// Calls `take(first sample, summaries)` with each group of samples in turn.
+    pub(crate) fn summarise_samples(
+        &self,
+        calls: Option<&dyn Calls>,
+        pair_draws: PairDraws,
+        observer: &dyn Observer,
+        mut take: impl FnMut(usize, Vec<SampleSummary>) -> Result<()>,
+    ) -> Result<()> {
+        let (table, all) = (self.table(EXPOSURES)?, self.chains() * self.draws());
+        let (width, floor) = (table.columns.len(), calls.map_or(0.0, Calls::floor));
+        observer.begin("summarising", table.rows as u64);
+        for rows in table.row_groups() {
+            let wanted = calls.map_or(0, |_| match pair_draws {
+                PairDraws::All => all,
+                PairDraws::Thinned => (VALUES_FOR_PAIRS / (rows.len() * width).max(1)).clamp(50, 500).min(all),
+            });
+            let mut summaries = vec![SampleSummary::default(); rows.len()];
+            // By sample, the draws for pairs of each component in turn.
+            let mut thinned = vec![Vec::with_capacity(width * wanted); rows.len()];
+            for columns in self.column_groups(width, rows.len()) {
+                if observer.interrupted() {
+                    return Err(Error::Interrupted);
+                }
+                let values = self.read(table, &rows, columns)?;
+                let marginals = self.marginals(self.chains(), &values);
+                for (at, (marginal, draws)) in marginals.iter().zip(values.chunks(all)).enumerate() {
+                    summaries[at % rows.len()].estimates.push(Estimate::new(marginal, draws, floor));
+                    thinned[at % rows.len()].extend((0..wanted).map(|draw| draws[draw * all / wanted]));
+                }
+            }
+            let samples = summaries.par_iter_mut().zip(thinned);
+            samples.for_each(|(summary, draws)| summary.pairs = confusable_pairs(draws.chunks(wanted.max(1))));
+            take(rows.start, summaries)?;
+            observer.progress(rows.end as u64);
+        }
+        Ok(())
+    }
+}
+
+/// Writes the tables about samples, a few samples at a time.
+pub(crate) struct ExposureTables<'a> {
+    samples: &'a [String],
+    names: Vec<String>,
+    table: Box<dyn TableWriter + 'a>,
+    calls: Option<Box<dyn SampleTables<'a> + 'a>>,
+    /// Exposures to learned components depend on their labels, and are not watched.
+    are_watched: bool,
+    highest: Vec<Watched>,
+    watched: usize,
+}
+
+impl<'a> ExposureTables<'a> {
+    pub fn create(
+        model: &dyn Model,
+        data: &'a Dataset,
+        store: &'a dyn Store,
+        names: &[String],
+        posterior: Option<&Posterior>,
+    ) -> Result<Self> {
+        let calls = model.calls().map(|calls| calls.tables(data, model.spectra(data, posterior)?, store));
+        Ok(Self {
+            samples: data.samples(),
+            names: names.into(),
+            calls: calls.transpose()?,
+            table: store.create_table(EXPOSURES)?,
+            are_watched: posterior.is_none_or(|posterior| !posterior.alignment.contains_key(EXPOSURES)),
+            highest: Vec::new(),
+            watched: 0,
+        })
+    }
+
+    /// Takes the samples from `first` on.
+    pub fn add(&mut self, first: usize, summaries: &[SampleSummary]) -> Result<()> {
+        let samples = &self.samples[first..][..summaries.len()];
+        let column = |value: fn(&Estimate) -> Option<f64>| {
+            Column::single(summaries.iter().flat_map(|summary| &summary.estimates).map(value))
+        };
+        let mut columns = vec![
+            ("sample", Column::text(samples.iter().flat_map(|sample| self.names.iter().map(move |_| sample)))),
+            ("component", Column::text(samples.iter().flat_map(|_| &self.names))),
+            ("mean", column(|one| Some(one.mean))),
+            ("sd", column(|one| Some(one.sd))),
+            ("q025", column(|one| Some(one.q025))),
+            ("q50", column(|one| Some(one.q50))),
+            ("q975", column(|one| Some(one.q975))),
+            ("rhat", column(|one| one.rhat)),
+            ("ess_bulk", column(|one| one.ess_bulk)),
+        ];
+        if let Some(calls) = &mut self.calls {
+            columns.extend(calls.add(first, summaries)?);
+        }
+        for (sample, summary) in samples.iter().zip(summaries).filter(|_| self.are_watched) {
+            for (component, one) in summary.watched() {
+                self.watched += 1;
+                self.highest.extend(one.rhat.map(|rhat| (rhat, format!("{} in {sample}", self.names[component]))));
+            }
+        }
+        // A sample has fewer than 100 exposures above 1 %, so this keeps the highest thousandth.
+        self.highest.sort_by(|a, b| b.0.total_cmp(&a.0));
+        self.highest.truncate(self.highest.partition_point(|one| one.0 > LOOSE_RHAT).max(1 + self.samples.len() / 10));
+        self.table.write(columns)
+    }
+
+    /// The tables, yet to be committed.
+    pub fn finish(self, verdict: &mut Verdict) -> Result<Vec<Box<dyn TableWriter + 'a>>> {
+        verdict.watch_exposures(self.highest, self.watched);
+        let mut tables = self.calls.map_or(Ok(Vec::new()), |calls| calls.finish())?;
+        tables.push(self.table);
+        Ok(tables)
+    }
+}

@@ -1,0 +1,87 @@
+//! From kept draws to summaries and a verdict.
+
+mod exposures;
+mod pairs;
+mod parameters;
+mod posterior;
+mod verdict;
+
+use mbn_diagnostics::Perplexity;
+use serde::{Deserialize, Serialize};
+
+pub use exposures::{Estimate, SampleSummary};
+pub(crate) use exposures::{ExposureTables, PairDraws};
+pub use pairs::Pair;
+pub(crate) use parameters::write_parameters;
+pub use posterior::{Alignment, Posterior};
+pub use verdict::{LOOSE, LOOSE_RHAT, STRICT, Target, Verdict};
+
+/// Why sampling ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Stop {
+    /// The targets for R̂ and ESS held.
+    Converged,
+    /// The cap on sweeps was reached.
+    Cap,
+    /// The requested draws were done.
+    Draws,
+}
+
+/// How a fit went: the content of `summary.json`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The number of samples.
+    pub samples: usize,
+    /// The number of features.
+    pub features: usize,
+    /// The counts that the model was fitted to; held-out ones are not among them.
+    pub total_counts: u64,
+    /// The held-out counts.
+    pub test_counts: u64,
+    /// The components of each layer, from the bottom up, after any pruning.
+    pub components: Vec<usize>,
+    /// The number of chains.
+    pub chains: usize,
+    /// The sweeps of each chain, warm-up included.
+    pub sweeps: u64,
+    /// The draws kept from each chain.
+    pub draws: u64,
+    /// The sweeps from one kept draw to the next.
+    pub thin: u64,
+    /// The wall time of sampling over the sweeps of all chains.
+    pub seconds_per_sweep: f64,
+    /// Why sampling ended.
+    pub stop: Stop,
+    /// Whether the targets hold.
+    pub converged: bool,
+    /// The largest R̂ that the stopping rule watches; none with fewer than four draws.
+    pub max_rhat: Option<f64>,
+    /// The quantity that has it.
+    pub worst_quantity: String,
+    /// The smallest bulk ESS that the stopping rule watches.
+    pub min_ess_bulk: Option<f64>,
+    /// Each target that is missed, in words.
+    pub faults: Vec<String>,
+    /// The held-out perplexity with its 95 % bootstrap interval, if counts were held out.
+    pub perplexity: Option<Perplexity>,
+}
+
+impl Summary {
+    /// What to do about a run that has not converged.
+    pub fn advice(&self) -> String {
+        let modes = if self.max_rhat.is_some_and(|rhat| rhat > 1.2) {
+            " An R-hat this large can also mean that chains sit in different modes: then lengthen --warmup, or compare them with `mbn consensus`."
+        } else {
+            ""
+        };
+        let afresh = if self.stop == Stop::Cap {
+            "with a higher --max-sweeps"
+        } else {
+            "without --warmup and --draws, so that it stops by itself"
+        };
+        format!("Extend the run with `mbn resume --draws {}`, or run it again {afresh}.{modes}", 4 * self.draws.max(25))
+    }
+}

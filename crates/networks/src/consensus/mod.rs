@@ -1,0 +1,175 @@
+//! Consensus components of a finished fit: the patterns on which its chains agree.
+
+mod reference;
+mod tables;
+
+use mbn_consensus::{Component, Options, entropy, members, project};
+use mbn_data::Dataset;
+use mbn_diagnostics::Summariser;
+use mbn_inference::{Error, Result};
+use ndarray::{Array2, ArrayView2, Axis};
+
+pub use reference::Reference;
+pub(crate) use tables::TABLES;
+pub use tables::write_consensus;
+
+use crate::Layers;
+
+/// A posterior mean with its central 95 % range.
+#[derive(Clone, Copy, Debug)]
+#[allow(missing_docs)]
+pub struct Spread {
+    pub mean: f64,
+    pub q025: f64,
+    pub q975: f64,
+}
+
+/// The consensus components of one learned layer.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ConsensusLayer {
+    /// The layer's number, from 1.
+    pub layer: usize,
+    /// The names of the units of the layer below.
+    pub units: Vec<String>,
+    /// The names of the data's features.
+    pub features: Vec<String>,
+    /// By falling loading.
+    pub components: Vec<ConsensusComponent>,
+}
+
+/// One pattern, with its copy in each chain.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ConsensusComponent {
+    /// `M1`, `M2`, … within its layer.
+    pub name: String,
+    /// Its weight on each unit below.
+    pub weights: Vec<Spread>,
+    /// Its projection on the data's features.
+    pub projected: Vec<Spread>,
+    /// The units whose weight is above three times uniform.
+    pub members: Vec<usize>,
+    /// The share of the samples' θ that it holds.
+    pub loading: f64,
+    /// The share of r that it holds, in the top layer.
+    pub r: Option<f64>,
+    /// The posterior of its r, in the top layer. A chain that lacks the component has 0.
+    pub r_summary: Option<mbn_diagnostics::Summary>,
+    /// The lowest silhouette of its copies.
+    pub silhouette: f64,
+    /// The Jensen–Shannon distance to the nearest other component.
+    pub nearest_distance: f64,
+    /// Whether it passes the rule for robustness.
+    pub robust: bool,
+    /// The posterior mean of the entropy of its weights, in nats.
+    pub entropy: f64,
+    /// The bulk ESS of that entropy.
+    pub entropy_ess: Option<f64>,
+    /// The component of the reference that it was matched to, and the distance between them.
+    pub matched: Option<(String, f64)>,
+}
+
+impl ConsensusLayer {
+    /// The mean weights, component by unit.
+    pub fn mean_weights(&self) -> Array2<f64> {
+        Array2::from_shape_fn((self.components.len(), self.units.len()), |(component, unit)| {
+            self.components[component].weights[unit].mean
+        })
+    }
+}
+
+/// The options that suit a cohort of this size.
+pub fn default_consensus(data: &Dataset) -> Options {
+    // A pattern must hold about two samples' worth, or a hundredth of a small cohort.
+    Options { min_loading: (2.0 / data.samples().len() as f64).clamp(1e-4, 0.01), ..Options::default() }
+}
+
+impl Layers<'_> {
+    /// The consensus of each learned layer.
+    pub fn consensus(&self, options: &Options) -> Result<Vec<ConsensusLayer>> {
+        // The common units of the layer below, as spectra. Learned ones stand at their means.
+        let mut spectra = self.block.catalogue.as_ref().map(|catalogue| catalogue.weights.view().to_owned());
+        let mut layers = Vec::new();
+        for layer in self.learned() {
+            let chains = self.chain_components(layer);
+            let found = mbn_consensus::consensus(&chains, options).map_err(Error::model)?;
+            let describe = |(number, component)| {
+                self.describe(layer, number, component, spectra.as_ref().map(|spectra| spectra.view()))
+            };
+            let components = (1..).zip(&found).map(describe).collect::<Result<_>>()?;
+            layers.push(ConsensusLayer {
+                layer: layer + 1,
+                units: self.units_below(layer),
+                features: self.block.features.clone(),
+                components,
+            });
+            let mut means = Array2::zeros(chains[0].weights.dim());
+            for (chain, order) in chains.iter().zip(&self.orders[layer]) {
+                means += &(chain.weights.select(Axis(0), order) / chains.len() as f64);
+            }
+            spectra = Some(spectra.map_or(means.clone(), |below| project(means.view(), below.view())));
+        }
+        Ok(layers)
+    }
+
+    /// A row for each draw of each chain that has the component. Twins count by their loadings.
+    fn pooled_draws(&self, layer: usize, component: &Component) -> Result<Array2<f64>> {
+        let copies: Vec<_> = component.members.iter().enumerate().filter(|copy| !copy.1.is_empty()).collect();
+        let mut pooled = Array2::zeros((copies.len() * self.posterior.draws(), component.weights.len()));
+        for (mut rows, (chain, twins)) in pooled.axis_chunks_iter_mut(Axis(0), self.posterior.draws()).zip(copies) {
+            for &(twin, _) in twins {
+                let (weights, loadings) =
+                    (self.weight_draws(layer, chain, &[twin])?, self.loadings(layer, chain, twin));
+                rows.indexed_iter_mut().for_each(|((draw, unit), sum)| {
+                    *sum += loadings[draw] * f64::from(weights[unit * self.posterior.draws() + draw])
+                });
+            }
+        }
+        for mut row in pooled.rows_mut() {
+            row /= row.iter().sum::<f64>();
+        }
+        Ok(pooled)
+    }
+
+    fn describe(
+        &self,
+        layer: usize,
+        number: usize,
+        component: &Component,
+        spectra: Option<ArrayView2<f64>>,
+    ) -> Result<ConsensusComponent> {
+        let draws = self.pooled_draws(layer, component)?;
+        let spreads = |draws: &Array2<f64>| {
+            let values: Vec<f32> = draws.t().iter().map(|&value| value as f32).collect();
+            let marginals = self.posterior.marginals(draws.nrows() / self.posterior.draws(), &values);
+            marginals
+                .into_iter()
+                .map(|one| Spread { mean: one.mean, q025: one.q025, q975: one.q975 })
+                .collect::<Vec<_>>()
+        };
+        let weights = spreads(&draws);
+        let entropies: Vec<f64> = draws.rows().into_iter().map(|row| entropy(&row.to_vec())).collect();
+        let entropy = Summariser::new(draws.nrows() / self.posterior.draws(), self.posterior.draws()).full(&entropies);
+        let share_of_r = |(chain, twins): (usize, &Vec<(usize, f64)>)| {
+            twins.iter().map(|twin| self.share_of_r(chain, twin.0)).sum::<f64>()
+        };
+        Ok(ConsensusComponent {
+            name: format!("M{number}"),
+            projected: spectra.map_or_else(|| weights.clone(), |spectra| spreads(&project(draws.view(), spectra))),
+            members: members(&weights.iter().map(|weight| weight.mean).collect::<Vec<_>>()),
+            weights,
+            loading: component.loading,
+            r: (layer == self.top()).then(|| {
+                component.members.iter().enumerate().map(share_of_r).sum::<f64>() / self.posterior.chains() as f64
+            }),
+            r_summary: (layer == self.top()).then(|| self.summarise_r(&component.members)),
+            silhouette: component.silhouette,
+            nearest_distance: component.nearest_distance,
+            robust: component.robust,
+            entropy: entropy.mean,
+            entropy_ess: entropy.ess_bulk,
+            matched: None,
+        })
+    }
+}

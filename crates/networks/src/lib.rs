@@ -1,0 +1,27 @@
+//! The belief networks of `mbn-models`, as the driver takes them.
+//!
+//! A [`Network`] says what a draw holds, how labels are matched across chains, and what the
+//! stopping rule watches. [`Layers`] reads the learned layers of a finished fit. The front page of
+//! `mbn-inference` fits one.
+
+mod consensus;
+mod footprint;
+mod kernel;
+mod layers;
+pub mod names;
+mod network;
+mod record;
+mod relabel;
+mod report;
+#[cfg(test)]
+mod tests;
+mod weights;
+
+pub use consensus::{ConsensusComponent, ConsensusLayer, Reference, Spread, default_consensus, write_consensus};
+pub use layers::Layers;
+pub use mbn_models::Family;
+pub use network::{Device, Network};
+pub use record::label_free;
+
+/// The result tables that a network may add.
+pub const TABLES: &[&str] = &[weights::WEIGHTS, consensus::TABLES[0], consensus::TABLES[1], consensus::TABLES[2]];

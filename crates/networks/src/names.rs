@@ -1,0 +1,26 @@
+//! The names of components. Layers and components count from 0 here.
+
+use mbn_data::Block;
+
+/// The name of a learned component.
+pub fn learned(layer: usize, component: usize) -> String {
+    format!("L{}.{}", layer + 1, component + 1)
+}
+
+/// The names of the `width` components of `layer`.
+pub fn components(block: &Block, layer: usize, width: usize) -> Vec<String> {
+    match &block.catalogue {
+        Some(catalogue) if layer == 0 => catalogue.names.clone(),
+        _ => (0..width).map(|component| learned(layer, component)).collect(),
+    }
+}
+
+/// The names of the `width` units below `layer`.
+pub fn units_below(block: &Block, layer: usize, width: usize) -> Vec<String> {
+    layer.checked_sub(1).map_or_else(|| block.features.clone(), |below| components(block, below, width))
+}
+
+/// The name of a learned layer's draws of weights, and of their running sum.
+pub(crate) fn weights(layer: usize) -> String {
+    format!("weights{}", layer + 1)
+}

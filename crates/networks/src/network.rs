@@ -1,0 +1,227 @@
+//! A belief network with its settings.
+
+use std::sync::OnceLock;
+
+use mbn_data::{Block, Dataset};
+use mbn_gpu_backend::{Gpu, GpuError};
+use mbn_inference::{
+    Alignment, Calls, Error, Fit, Footprint, Kernel, Key, LOOSE, Model, Observer, Posterior, Prior, Result, STRICT,
+    SettingError, Snapshot, Store, Verdict,
+};
+use mbn_models::stored::StoredState;
+use mbn_models::{Chain, Effort, Family, Layer, ModelError, Sampler, Start, State};
+use mbn_report::Report;
+
+use crate::Layers;
+use crate::kernel::{NetworkKernel, Saved};
+
+/// Where the Gibbs sweep runs. There is no falling back to the CPU.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Device {
+    /// The CPU.
+    Cpu,
+    /// The GPU with this number, or else the best one.
+    Gpu(Option<usize>),
+}
+
+/// The MBN or the PGBN. A catalogue beside the data is its fixed first layer.
+#[non_exhaustive]
+pub struct Network {
+    /// The family and its priors.
+    pub model: mbn_models::Model,
+    /// The widths of the learned layers at the start, from the bottom up.
+    pub layers: Vec<usize>,
+    /// The widths of those that stages will add, for which there must be room.
+    pub added_layers: Vec<usize>,
+    /// The transitions.
+    pub sampler: Sampler,
+    /// Where chains start.
+    pub start: Start,
+    /// Where the Gibbs sweep runs.
+    pub device: Device,
+    /// How the report finds consensus components; by default as suits the cohort's size.
+    pub consensus: Option<mbn_consensus::Options>,
+    /// The rule for calls, in an attribution.
+    pub calls: Option<Box<dyn Calls>>,
+    /// Global variables to hold fixed, which makes the samples independent.
+    held: Option<State>,
+    gpu: OnceLock<Result<Gpu, GpuError>>,
+}
+
+impl Network {
+    /// The kind of its prior.
+    pub const PRIOR: &str = "network";
+    /// The default floor of calls. A network gives every signature some share, so presence needs one.
+    pub const CALL_FLOOR: f64 = 0.01;
+    /// The probability of a share above the floor that makes a call.
+    pub const CALL_PROBABILITY: f64 = 0.8;
+
+    /// Learned layers of these widths, with the default priors and the fast sampler on the CPU.
+    pub fn new(family: Family, layers: &[usize]) -> Self {
+        Self {
+            model: mbn_models::Model::new(family),
+            layers: layers.into(),
+            added_layers: Vec::new(),
+            sampler: Sampler::Fast,
+            start: Start::Flat,
+            device: Device::Cpu,
+            consensus: None,
+            calls: None,
+            held: None,
+            gpu: OnceLock::new(),
+        }
+    }
+
+    /// Holds the global variables at those of `prior`, over the catalogue of `data`.
+    pub fn hold(&mut self, prior: &Prior, data: &Dataset) -> Result<()> {
+        let mut state = prior.read::<StoredState>(Self::PRIOR)?.into_live().map_err(Error::model)?;
+        let block = data.only_block()?;
+        let catalogue = block.catalogue.as_ref().ok_or_else(|| Error::model("a prior needs a catalogue"))?;
+        state.layers[0].weights = catalogue.weights.clone();
+        (self.sampler, self.device, self.held) = (Sampler::Fast, Device::Cpu, Some(state));
+        let fits = self.held.as_ref().is_some_and(|state| state.fits(&self.sampled_model(), block.features.len(), 0));
+        if fits { Ok(()) } else { Err(Error::model("the prior's layers do not fit each other or the catalogue")) }
+    }
+
+    /// A prior of its kind over `known` signatures, of which `places` must name all in their order.
+    pub fn select_prior(prior: &Prior, known: usize, places: &[usize]) -> Result<Prior> {
+        let state = prior.read::<StoredState>(Self::PRIOR)?.into_live().map_err(Error::model)?;
+        let covered = state.layers[0].components();
+        if covered != known {
+            return Err(Error::model(format!("it names {known} signatures but covers {covered}")));
+        }
+        let refusal = "a belief network's prior needs all of its signatures, in its own order; \
+                       drop <signatures>, <include> and <exclude>";
+        let is_whole = places.iter().copied().eq(0..known);
+        if is_whole { Ok(prior.clone()) } else { Err(SettingError::new("prior", refusal, &[]).into()) }
+    }
+
+    /// The layers that a chain starts with.
+    pub fn initial_layers(&self, block: &Block) -> Vec<Layer> {
+        let fixed = block.catalogue.as_ref().map(|catalogue| Layer::Fixed(catalogue.weights.view().to_owned()));
+        fixed.into_iter().chain(self.layers.iter().map(|&width| Layer::Learned(width))).collect()
+    }
+
+    /// The last draw of the first chain of a network's fit.
+    pub fn last_draw(posterior: &Posterior) -> Result<State> {
+        Ok(posterior.final_state::<Saved>(0)?.into_live()?.0)
+    }
+
+    /// A held prior decides whether there is a noise layer.
+    pub(crate) fn sampled_model(&self) -> mbn_models::Model {
+        let mut model = self.model;
+        model.noise = self.held.as_ref().map_or(model.noise, |held| held.noise.is_some());
+        model
+    }
+
+    /// It is opened when first needed, so that a finished fit can be read without it.
+    pub(crate) fn gpu(&self) -> Result<Option<&Gpu>> {
+        let Device::Gpu(number) = self.device else { return Ok(None) };
+        self.gpu.get_or_init(|| Gpu::open(number)).as_ref().map(Some).map_err(|error| device_error(error.clone()))
+    }
+
+    pub(crate) fn chain(&self, block: &Block, state: State, effort: Effort) -> Result<Chain, ModelError> {
+        let mut chain = Chain::resume(self.sampled_model(), block.train.clone(), state, self.sampler, effort)?;
+        if self.held.is_some() {
+            chain.hold_globals();
+        }
+        Ok(chain)
+    }
+}
+
+pub(crate) fn device_error(error: GpuError) -> Error {
+    Error::Device(error.into())
+}
+
+impl Model for Network {
+    fn describe(&self, components: &[usize]) -> String {
+        let family = if self.model.family == Family::Pgbn { "PGBN" } else { "MBN" };
+        let widths = Vec::from_iter(components.iter().map(usize::to_string)).join(", ");
+        format!("{family} with {widths} components{}", if self.model.noise { " and the noise layer" } else { "" })
+    }
+
+    fn start<'a>(&'a self, data: &'a Dataset, key: Key) -> Result<Box<dyn Kernel + 'a>> {
+        let block = data.only_block()?;
+        let chain = match self.held.clone() {
+            Some(mut state) => {
+                state.draw_samples(&self.sampled_model(), block.train.samples(), Start::Flat, &mut key.stream());
+                state.scale_to(&block.train);
+                self.chain(block, state, Effort::default())
+            }
+            None => Chain::start(
+                self.model,
+                &self.initial_layers(block),
+                block.train.clone(),
+                self.start,
+                self.sampler,
+                key,
+            ),
+        };
+        Ok(Box::new(NetworkKernel::new(self, block, chain.map_err(Error::model)?)?))
+    }
+
+    fn resume<'a>(&'a self, data: &'a Dataset, state: &Snapshot) -> Result<Box<dyn Kernel + 'a>> {
+        let (block, (state, effort)) = (data.only_block()?, state.read::<Saved>()?.into_live()?);
+        Ok(Box::new(NetworkKernel::new(self, block, self.chain(block, state, effort).map_err(Error::model)?)?))
+    }
+
+    fn samples_are_independent(&self) -> bool {
+        self.held.is_some()
+    }
+
+    fn prepare(&self, observer: &dyn Observer) -> Result<()> {
+        self.gpu()?.inspect(|gpu| observer.notice(&format!("device: {}", gpu.name())));
+        Ok(())
+    }
+
+    fn footprint(&self, data: &Dataset) -> Footprint {
+        crate::footprint::of(self, &data.blocks()[0])
+    }
+
+    fn empty_components(&self, state: &Snapshot) -> Result<usize> {
+        Ok(state.read::<Saved>()?.into_live()?.0.empty_components())
+    }
+
+    fn judge(&self, posterior: &Posterior) -> Verdict {
+        // An attribution is about its exposures; the global quantities need only be roughly known.
+        if self.calls.is_some() {
+            return posterior.judge_label_free(LOOSE);
+        }
+        let mut verdict = posterior.judge_label_free(STRICT);
+        Layers::new(posterior).watch_r(&mut verdict);
+        verdict
+    }
+
+    fn align(&self, posterior: &Posterior) -> Alignment {
+        Layers::new(posterior).align()
+    }
+
+    fn calls(&self) -> Option<&dyn Calls> {
+        self.calls.as_deref()
+    }
+
+    fn write_tables(
+        &self,
+        _: &Dataset,
+        posterior: Option<&Posterior>,
+        store: &dyn Store,
+        observer: &dyn Observer,
+    ) -> Result<()> {
+        posterior.map_or(Ok(()), |posterior| Layers::new(posterior).write_weights(store, observer))
+    }
+
+    /// The last draw of the first chain, without its samples.
+    fn prior(&self, posterior: &Posterior) -> Result<Option<Prior>> {
+        if posterior.data().only_block()?.catalogue.is_none() {
+            return Ok(None);
+        }
+        let mut state = Self::last_draw(posterior)?;
+        state.draw_samples(&self.model, 0, Start::Flat, &mut Key::new(0).stream());
+        Prior::of(Self::PRIOR, &StoredState::of(&state)).map(Some)
+    }
+
+    fn add_to_report(&self, fit: &Fit, report: &mut Report) -> Result<()> {
+        crate::report::add(self, fit, report)
+    }
+}

@@ -1,0 +1,89 @@
+//! A settled configuration with its inputs and its model: all of a run but its store.
+
+use mbn_inference::{Dataset, Driver, Model, Store};
+use mbn_store::Inputs;
+
+use crate::error::{bad_setting, from_inference};
+use crate::prior::PriorFile;
+use crate::{Config, Observer, Result, inputs, registry};
+
+/// What a configuration asks for, ready to be fitted in any store.
+///
+/// ```
+/// use mbn_inference::{Dataset, MemoryStore, Silent};
+/// use mbn_runs::{Analysis, Config};
+///
+/// let mut config = Config::default();
+/// (config.layers, config.draws, config.holdout) = (vec![2], Some(50), Some(0.5));
+/// let data = Dataset::from_dense(ndarray::array![[9, 1], [0, 7]].view())?;
+/// let (analysis, store) = (Analysis::new(config, data, &Silent)?, MemoryStore::default());
+/// let fit = analysis.driver(&store)?.complete(&Silent)?;
+/// assert_eq!((fit.summary.test_counts, fit.table("weights")?.numbers("mean")?.len()), (8, 4));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Analysis {
+    pub(crate) config: Config,
+    pub(crate) inputs: Inputs,
+    pub(crate) model: Box<dyn Model>,
+}
+
+impl Analysis {
+    /// Reads the files that the configuration names.
+    pub fn load(mut config: Config, observer: &dyn Observer) -> Result<Self> {
+        config.check()?;
+        let prior = config.settle(observer)?;
+        Self::load_settled(config, prior, observer)
+    }
+
+    /// Takes counts and any catalogue from `data`, rather than from the configuration's files.
+    pub fn new(mut config: Config, mut data: Dataset, observer: &dyn Observer) -> Result<Self> {
+        // A catalogue that is given stands where a file's name would, so no built-in one is assumed.
+        let given = data.blocks()[0].catalogue.as_ref().map(|catalogue| catalogue.title.clone().into());
+        config.signatures = config.signatures.or(given);
+        config.check()?;
+        let prior = config.settle(observer)?;
+        inputs::hold_out(&config, &mut data)?;
+        Self::borrow(config, Inputs { data, prior: None, notices: Vec::new() }, prior, observer)
+    }
+
+    pub(crate) fn load_settled(mut config: Config, prior: Option<PriorFile>, observer: &dyn Observer) -> Result<Self> {
+        let inputs = inputs::load(&mut config, observer)?;
+        Self::borrow(config, inputs, prior, observer)
+    }
+
+    fn borrow(
+        mut config: Config,
+        mut inputs: Inputs,
+        prior: Option<PriorFile>,
+        observer: &dyn Observer,
+    ) -> Result<Self> {
+        config.settle_prior(prior, &mut inputs)?;
+        let mut analysis = Self::assemble(config, inputs)?;
+        let notice = analysis.config.dependence_notice(analysis.model.samples_are_independent());
+        analysis.inputs.notices.extend(notice.inspect(|notice| observer.notice(notice)));
+        analysis.model.prepare(observer).map_err(from_inference)?;
+        Ok(analysis)
+    }
+
+    pub(crate) fn assemble(config: Config, inputs: Inputs) -> Result<Self> {
+        let chosen = registry::MODELS.iter().find(|model| (model.is_chosen)(&config));
+        let chosen = chosen.ok_or_else(|| bad_setting("model", "no model goes with these settings", &[]))?;
+        let model = (chosen.build)(&config, &inputs.data, inputs.prior.as_ref()).map_err(from_inference)?;
+        Ok(Self { config, inputs, model })
+    }
+
+    /// The configuration, with every default settled.
+    pub fn config(&self) -> &Config {
+        &self.config
+    }
+
+    /// How the inputs were read, and what was chosen for them.
+    pub fn notices(&self) -> &[String] {
+        &self.inputs.notices
+    }
+
+    /// The driver that fits it in `store`, on the caller's rayon pool.
+    pub fn driver<'a>(&'a self, store: &'a dyn Store) -> Result<Driver<'a>> {
+        Driver::new(&*self.model, &self.inputs.data, store, self.config.schedule()?).map_err(from_inference)
+    }
+}

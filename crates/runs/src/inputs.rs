@@ -1,0 +1,147 @@
+//! Reading and matching the files that a configuration names.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use mbn_data::{Block, Counts, Dataset, Matrix, Signatures, counts_of};
+use mbn_formats::{Builtin, Catalogue, CountTable, ReadOptions, Scheme, match_features, read_catalogue, read_counts};
+use mbn_store::{At, Inputs};
+use sha2::{Digest, Sha256};
+
+use crate::error::{Result, bad_input, bad_setting};
+use crate::{Config, Observer};
+
+/// A configuration's counts as a run would see them, for fitting something else to the same split.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Split {
+    /// The names of the samples.
+    pub samples: Vec<String>,
+    /// The counts to fit.
+    pub train: Arc<Counts>,
+    /// The held-out counts.
+    pub test: Option<Counts>,
+    /// The catalogue's names and weights, over the same features.
+    pub signatures: Option<(Vec<String>, Matrix)>,
+}
+
+impl Split {
+    /// Reads and matches the inputs, and holds out what the configuration asks for.
+    pub fn load(config: &Config, observer: &dyn Observer) -> Result<Self> {
+        let data = load(&mut config.clone(), observer)?.data;
+        let Block { train, test, catalogue, .. } = data.only_block().map_err(bad_input)?.clone();
+        let signatures = catalogue.map(|catalogue| (catalogue.names.clone(), catalogue.weights.clone()));
+        Ok(Self { samples: data.samples().into(), train, test, signatures })
+    }
+}
+
+/// Reads the inputs. In `config`, `cosmic` becomes the version that it stands for today.
+pub(crate) fn load(config: &mut Config, observer: &dyn Observer) -> Result<Inputs> {
+    let (mut notices, given) = (Vec::new(), &config.clone());
+    let no_counts = || bad_setting("counts", "no counts: name a file, or set `counts` in the configuration", &[]);
+    let path = given.counts.as_deref().ok_or_else(no_counts)?;
+    let mut note = |text: String| {
+        observer.notice(&text);
+        notices.push(text);
+    };
+    let mut read = |path: &Path| -> Result<CountTable> {
+        let (table, findings) = read_counts(path, &given.read).map_err(bad_input)?;
+        observer.notice(&findings.one_line());
+        findings.notices().iter().cloned().for_each(&mut note);
+        Ok(table)
+    };
+    let mut train = read(path)?;
+    let mut test = given.test.as_deref().map(|path| read(path).map(|table| (path, table))).transpose()?;
+    let mut signatures = None;
+    if let Some((title, catalogue)) = load_catalogue(config, train.scheme(), &mut note)? {
+        let matched = |table, path: &Path| {
+            match_features(table, &catalogue)
+                .map_err(|cause| bad_input(format!("{} against {title}: {cause}", path.display())))
+        };
+        test = test.map(|(path, table)| matched(table, path).map(|matched| (path, matched.counts))).transpose()?;
+        let matched = matched(train, path)?;
+        matched.notices.into_iter().for_each(&mut note);
+        observer.notice(&format!("catalogue: {title}, {} signatures", matched.catalogue.names().len()));
+        (train, signatures) = (matched.counts, Some(Signatures::new(title, &matched.catalogue).into()));
+    }
+    let aligned = |(test_path, table): (&Path, CountTable)| {
+        let against = |cause| bad_input(format!("{} against {}: {cause}", test_path.display(), path.display()));
+        counts_of(&table.aligned_like(&train).map_err(against)?).map_err(bad_input)
+    };
+    let mut block = Block::new(Block::UNNAMED, train.features().into(), counts_of(&train).map_err(bad_input)?);
+    (block.test, block.catalogue) = (test.map(aligned).transpose()?, signatures);
+    let mut data = Dataset::new(train.samples().into(), vec![block]).map_err(bad_input)?;
+    hold_out(config, &mut data)?;
+    Ok(Inputs { data, prior: None, notices })
+}
+
+/// Holds out what the configuration asks for, and checks that a held-out table has counts.
+pub(crate) fn hold_out(config: &Config, data: &mut Dataset) -> Result<()> {
+    config.holdout.inspect(|&share| data.hold_out(share, config.seed));
+    if data.blocks().iter().all(|block| block.test.is_none()) || data.test_total() > 0 {
+        return Ok(());
+    }
+    let file = config.test.as_ref().or(config.counts.as_ref()).map(|path| format!("{}: ", path.display()));
+    let (setting, file) = (if config.holdout.is_some() { "holdout" } else { "test" }, file.unwrap_or_default());
+    Err(bad_setting(setting, "{}no counts are held out, so there is no perplexity to find", &[&file]))
+}
+
+/// The configured catalogue with its title. A built-in one is chosen for the counts' `scheme`.
+pub(crate) fn load_catalogue(
+    config: &mut Config,
+    scheme: Option<Scheme>,
+    note: &mut dyn FnMut(String),
+) -> Result<Option<(String, Catalogue)>> {
+    let Some(path) = &config.signatures.clone() else { return Ok(None) };
+    let (title, catalogue) = if let Some(name) = config.builtin_name() {
+        // Counts without a scheme fail when they are matched, with a message that says why.
+        let scheme = scheme.unwrap_or(Scheme::Sbs96);
+        let builtin = Builtin::find(Some(name), scheme, config.build.as_deref(), config.exome).map_err(bad_input)?;
+        config.signatures = Some(builtin.name().into());
+        (builtin.to_string(), builtin.load())
+    } else if config.build.is_some() || config.exome {
+        let refusal = "<build> and <exome> choose among the built-in catalogues, but the catalogue is the file {}";
+        return Err(bad_setting(if config.exome { "exome" } else { "build" }, refusal, &[&path.display()]));
+    } else {
+        let (catalogue, findings) = read_catalogue(path, &catalogue_options(&config.read)).map_err(bad_input)?;
+        findings.notices().iter().cloned().for_each(note);
+        (path.file_name().unwrap_or_default().to_string_lossy().into_owned(), catalogue)
+    };
+    let selected =
+        catalogue.select(&config.include, &config.exclude).map_err(|cause| bad_input(format!("{title}: {cause}")))?;
+    Ok(Some((title, selected)))
+}
+
+/// Of the options for the counts, those that a catalogue beside them is likely to share.
+fn catalogue_options(counts: &ReadOptions) -> ReadOptions {
+    let mut options = ReadOptions::default();
+    (options.encoding, options.plain_labels) = (counts.encoding.clone(), counts.plain_labels);
+    options.channel_order = counts.channel_order;
+    options
+}
+
+/// Each input that is an ordinary file, by its key. A pipe cannot be read twice.
+pub(crate) fn input_files(config: &Config) -> impl Iterator<Item = (&'static str, &PathBuf)> {
+    let catalogue = config.signatures.as_ref().filter(|_| config.builtin_name().is_none());
+    let named = [
+        ("counts", config.counts.as_ref()),
+        ("test", config.test.as_ref()),
+        ("signatures", catalogue),
+        ("prior", config.prior.as_ref()),
+        ("sample_names", config.read.sample_names.as_ref()),
+        ("feature_names", config.read.feature_names.as_ref()),
+    ];
+    named
+        .into_iter()
+        .filter_map(|(key, path)| Some((key, path.filter(|path| path.is_file() && !path.starts_with("/dev"))?)))
+}
+
+pub(crate) fn input_hashes(config: &Config) -> Result<BTreeMap<String, String>> {
+    let hash = |(key, path): (&str, &PathBuf)| {
+        let mut hasher = Sha256::new();
+        std::fs::File::open(path).and_then(|mut file| std::io::copy(&mut file, &mut hasher)).at("read", path)?;
+        Ok((key.to_owned(), format!("{:x}", hasher.finalize())))
+    };
+    input_files(config).map(hash).collect()
+}

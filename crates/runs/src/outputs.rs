@@ -1,0 +1,85 @@
+//! The files of a finished run that are not tables.
+
+use std::path::Path;
+
+use mbn_data::Signatures;
+use mbn_inference::{EXPOSURES, Fit};
+use mbn_sigprofiler::{Solution, assignment_solution};
+use mbn_store::{At, Pending};
+
+use crate::error::InFolder;
+use crate::prior::{CATALOGUE_FILE, PriorFile};
+use crate::{Observer, Result, Run, Summary};
+
+/// Writes a file so that it appears whole or not at all.
+pub fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
+    Ok(mbn_store::write_whole(path, bytes)?)
+}
+
+impl Run {
+    /// Writes `report.html` again.
+    pub fn write_report(&self, observer: &dyn Observer) -> Result<()> {
+        self.in_pool(|| self.render_report(&self.finished(observer)?, observer))
+    }
+
+    /// Writes what is derived from the fit, and last the summary, which marks the run as finished.
+    pub(crate) fn finish(&self, fit: Fit, observer: &dyn Observer) -> Result<Summary> {
+        let block = &fit.data.blocks()[0];
+        if let (Some(catalogue), Some(prior)) = (&block.catalogue, fit.prior().in_folder(&self.folder)?) {
+            write_catalogue(&self.folder().join(CATALOGUE_FILE), catalogue, &block.features)?;
+            PriorFile::write(self.folder(), self.config(), &catalogue.names, prior)?;
+        }
+        if self.config().sigprofiler {
+            self.write_assignment_solution(&fit)?;
+        }
+        self.render_report(&fit, observer)?;
+        let json = serde_json::to_string_pretty(&fit.summary).at("write", &self.folder.summary())?;
+        write_whole(&self.folder.summary(), (json + "\n").as_bytes())?;
+        Ok(fit.summary)
+    }
+
+    fn render_report(&self, fit: &Fit, observer: &dyn Observer) -> Result<()> {
+        let (config, mut report) = (self.config(), fit.report(observer).in_folder(&self.folder)?);
+        let file = config.counts.as_ref().and_then(|path| path.file_name());
+        report.title = file.unwrap_or_default().to_string_lossy().into();
+        report.facts.push(("Program".into(), config.record.clone().unwrap_or_default().program));
+        report.notices.splice(..0, self.analysis.notices().iter().cloned());
+        // The training and the held-out counts can earn the same one.
+        report.notices.dedup();
+        write_whole(&self.folder().join("report.html"), mbn_report::render(&report).as_bytes())
+    }
+
+    /// The calls again, as SigProfilerAssignment lays them out.
+    fn write_assignment_solution(&self, fit: &Fit) -> Result<()> {
+        let (samples, block) = (fit.data.samples(), &fit.data.blocks()[0]);
+        let (Some(catalogue), Some(spectra)) = (&block.catalogue, fit.spectra().in_folder(&self.folder)?) else {
+            return Ok(());
+        };
+        let table = fit.store.read_table(EXPOSURES, &["count"], samples.len() * catalogue.names.len());
+        let activities = table.and_then(|table| table.numbers("count")).in_folder(&self.folder)?;
+        let solution = Solution {
+            samples,
+            channels: &block.features,
+            signatures: &catalogue.names,
+            weights: spectra.values(),
+            counts: &Vec::from_iter((0..samples.len()).flat_map(|sample| block.dense_row(sample))),
+            activities: &Vec::from_iter(activities.into_iter().map(|count| count as u64)),
+        };
+        for file in assignment_solution(&solution) {
+            let pending = Pending::create(&self.folder().join(&file.path))?;
+            file.write(pending.file()?).at("write", pending.path())?;
+            pending.commit()?;
+        }
+        Ok(())
+    }
+}
+
+fn write_catalogue(path: &Path, catalogue: &Signatures, features: &[String]) -> Result<()> {
+    let mut table = csv::WriterBuilder::new().delimiter(b'\t').from_writer(Vec::new());
+    table.write_record(["feature"].into_iter().chain(catalogue.names.iter().map(String::as_str))).at("write", path)?;
+    for (at, feature) in features.iter().enumerate() {
+        let weights = catalogue.weights.rows().map(|weights| format!("{:e}", weights[at]));
+        table.write_record([feature.clone()].into_iter().chain(weights)).at("write", path)?;
+    }
+    write_whole(path, &table.into_inner().at("write", path)?)
+}

@@ -1,0 +1,108 @@
+//! `prior.json`: what a finished run learned, for other tumours to borrow.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use mbn_attribution::pan_cancer;
+use mbn_formats::Builtin;
+use mbn_inference::Prior;
+use mbn_store::{At, StoreError, write_whole};
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+
+use crate::error::{bad_input, bad_setting, from_inference};
+use crate::registry::{MODELS, Registration};
+use crate::{Config, ModelKind, Result};
+
+/// The file has not changed since this format of the run folder.
+const FORMAT: u32 = 1;
+
+/// The catalogue that lies beside it.
+pub(crate) const CATALOGUE_FILE: &str = "catalogue.tsv";
+
+#[derive(Serialize, Deserialize)]
+struct Stored {
+    format: u32,
+    model: ModelKind,
+    /// A built-in catalogue's name, or a file beside this one.
+    signatures: PathBuf,
+    names: Vec<String>,
+    /// One entry, under the prior's kind.
+    prior: BTreeMap<String, Box<RawValue>>,
+}
+
+/// A `prior.json` that its model has found valid.
+pub(crate) struct PriorFile {
+    pub model: ModelKind,
+    /// A built-in catalogue's name, or a file.
+    pub signatures: PathBuf,
+    pub prior: Prior,
+    names: Vec<String>,
+    owner: &'static Registration,
+}
+
+impl PriorFile {
+    pub fn pan_cancer() -> Result<Self> {
+        Self::parse(Path::new(pan_cancer::NAME), pan_cancer::JSON)
+    }
+
+    /// The built-in prior, that of a run folder, or a `prior.json`.
+    pub fn find(name: &Path) -> Result<Self> {
+        if name.as_os_str() == pan_cancer::NAME {
+            return Self::pan_cancer();
+        }
+        let path = if name.is_dir() { name.join("prior.json") } else { name.into() };
+        let refusal = "cannot read the prior {}: {}. <prior> takes `{}`, `none`, or a finished run with a catalogue";
+        let unreadable = |cause| bad_setting("prior", refusal, &[&path.display(), &cause, &pan_cancer::NAME]);
+        let mut prior = Self::parse(&path, &std::fs::read_to_string(&path).map_err(unreadable)?)?;
+        if !prior.signatures.to_str().is_some_and(Builtin::is_name) {
+            prior.signatures = path.with_file_name(&prior.signatures);
+        }
+        Ok(prior)
+    }
+
+    fn parse(path: &Path, text: &str) -> Result<Self> {
+        #[derive(Deserialize)]
+        struct Version {
+            format: u32,
+        }
+        let invalid = |cause: &dyn std::fmt::Display| bad_input(format!("{} is not a prior: {cause}", path.display()));
+        let version: Version = serde_json::from_str(text).map_err(|cause| invalid(&cause))?;
+        StoreError::check_format(path, version.format, FORMAT)?;
+        let Stored { model, signatures, names, mut prior, .. } =
+            serde_json::from_str(text).map_err(|cause| invalid(&cause))?;
+        let (kind, json) =
+            prior.pop_first().filter(|_| prior.is_empty()).ok_or_else(|| invalid(&"`prior` needs one entry"))?;
+        let owner = MODELS.iter().find(|model| model.prior == kind);
+        let owner = owner.ok_or_else(|| invalid(&format!("this mbn knows none of the kind `{kind}`")))?;
+        let prior = Prior { kind, json };
+        (owner.select_prior)(&prior, names.len(), &Vec::from_iter(0..names.len())).map_err(|cause| invalid(&cause))?;
+        Ok(Self { model, signatures, prior, names, owner })
+    }
+
+    /// The prior over `names`, which it must cover.
+    pub fn for_signatures(&self, names: &[String]) -> Result<Prior> {
+        let refusal = "the prior was not fitted with {}; leave that signature out, use the prior's own catalogue, \
+                       or give <prior=none>";
+        let place = |name: &String| {
+            self.names.iter().position(|known| known == name).ok_or_else(|| bad_setting("prior", refusal, &[name]))
+        };
+        let places = names.iter().map(place).collect::<Result<Vec<_>>>()?;
+        (self.owner.select_prior)(&self.prior, self.names.len(), &places).map_err(from_inference)
+    }
+
+    /// Writes the `prior` that a run of `config` learned over these signatures.
+    pub fn write(folder: &Path, config: &Config, names: &[String], prior: Prior) -> Result<()> {
+        let is_whole_default =
+            config.build.is_none() && !config.exome && config.include.is_empty() && config.exclude.is_empty();
+        let stored = Stored {
+            format: FORMAT,
+            model: config.model.unwrap_or(ModelKind::Mbn),
+            signatures: config.builtin_name().filter(|_| is_whole_default).unwrap_or(CATALOGUE_FILE).into(),
+            names: names.into(),
+            prior: [(prior.kind, prior.json)].into(),
+        };
+        let path = folder.join("prior.json");
+        Ok(write_whole(&path, (serde_json::to_string(&stored).at("write", &path)? + "\n").as_bytes())?)
+    }
+}

@@ -1,0 +1,70 @@
+//! The models that a configuration can choose. Each has one entry here.
+
+use mbn_attribution::{Hurdle, Rule};
+use mbn_inference::{Dataset, Model, Prior, Result};
+use mbn_networks::{Device, Network};
+
+use crate::{Backend, Config, ModelKind, Task};
+
+/// Makes the model of a settled configuration, with any prior that it borrows.
+type Build = fn(&Config, &Dataset, Option<&Prior>) -> Result<Box<dyn Model>>;
+
+pub(crate) struct Registration {
+    /// Whether a settled configuration asks for this model. The first that says so is taken.
+    pub is_chosen: fn(&Config) -> bool,
+    pub build: Build,
+    /// The result tables that it may add, in groups.
+    pub tables: &'static [&'static [&'static str]],
+    /// The kind of prior that it writes.
+    pub prior: &'static str,
+    /// Checks such a prior over so many signatures, and keeps those at these places.
+    pub select_prior: fn(&Prior, usize, &[usize]) -> Result<Prior>,
+}
+
+pub(crate) const MODELS: &[Registration] = &[
+    Registration {
+        is_chosen: Config::is_hurdle,
+        build: build_hurdle,
+        tables: &[Rule::TABLES],
+        prior: Hurdle::PRIOR,
+        select_prior: Hurdle::select_prior,
+    },
+    Registration {
+        is_chosen: |config| matches!(config.model, None | Some(ModelKind::Mbn | ModelKind::Pgbn)),
+        build: build_network,
+        tables: &[mbn_networks::TABLES, Rule::TABLES],
+        prior: Network::PRIOR,
+        select_prior: Network::select_prior,
+    },
+];
+
+/// Every result table that some model may add.
+pub(crate) fn tables() -> impl Iterator<Item = &'static str> {
+    MODELS.iter().flat_map(|model| model.tables).flat_map(|group| group.iter().copied())
+}
+
+fn build_hurdle(config: &Config, data: &Dataset, prior: Option<&Prior>) -> Result<Box<dyn Model>> {
+    let mut model = Hurdle::new(data)?;
+    (model.groups, model.rule.floor) = (config.groups, config.floor.unwrap_or(model.rule.floor));
+    model.held = prior.map(|prior| prior.read(Hurdle::PRIOR)).transpose()?;
+    Ok(Box::new(model))
+}
+
+fn build_network(config: &Config, data: &Dataset, prior: Option<&Prior>) -> Result<Box<dyn Model>> {
+    let mut model = network(config);
+    prior.map(|prior| model.hold(prior, data)).transpose()?;
+    Ok(Box::new(model))
+}
+
+pub(crate) fn network(config: &Config) -> Network {
+    let mut network = Network::new(config.to_model().family, &config.layers);
+    network.model = config.to_model();
+    network.added_layers = config.learned_widths().skip(config.layers.len()).collect();
+    (network.sampler, network.start, network.consensus) = (config.sampler, config.start, config.consensus);
+    network.device = if config.backend == Backend::Gpu { Device::Gpu(config.device) } else { Device::Cpu };
+    if config.task == Task::Attribute {
+        let floor = config.floor.unwrap_or(Network::CALL_FLOOR);
+        network.calls = Some(Box::new(Rule { floor, probability: Network::CALL_PROBABILITY }));
+    }
+    network
+}

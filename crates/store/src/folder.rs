@@ -1,0 +1,143 @@
+//! Where things lie in a run folder, and who may write them.
+
+use std::fs::{self, File, TryLockError};
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+
+use mbn_inference::{EXPOSURES, PARAMETERS};
+
+use crate::error::Result;
+use crate::{At, StoreError};
+
+/// The summary comes first: it marks a finished run.
+const RESULT_FILES: [&str; 5] = ["summary.json", "report.html", "prior.json", "catalogue.tsv", "Assignment_Solution"];
+
+/// The names of cached values begin so.
+const CACHE: &str = "cache-";
+
+/// The folder of one run. Nothing is created until something is written.
+#[derive(Clone, Debug)]
+pub struct Folder {
+    path: PathBuf,
+    tables: Vec<&'static str>,
+}
+
+impl Folder {
+    /// `tables` names the result tables that models may add, so that no stale one outlives its run.
+    pub fn new(path: &Path, tables: impl IntoIterator<Item = &'static str>) -> Self {
+        Self { path: path.into(), tables: [EXPOSURES, PARAMETERS].into_iter().chain(tables).collect() }
+    }
+
+    /// Where it lies.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Its `run.toml`.
+    pub fn config(&self) -> PathBuf {
+        self.path.join("run.toml")
+    }
+
+    /// Its `summary.json`.
+    pub fn summary(&self) -> PathBuf {
+        self.path.join("summary.json")
+    }
+
+    /// The checkpoint of a chain, counted from 0.
+    pub fn chain(&self, chain: usize) -> PathBuf {
+        self.sealed(&format!("chain-{}", chain + 1))
+    }
+
+    /// Whether any chain has written draws.
+    pub fn has_draws(&self) -> bool {
+        self.path.join("draws").exists()
+    }
+
+    pub(crate) fn sealed(&self, name: &str) -> PathBuf {
+        self.path.join("checkpoints").join(name).with_extension("bin")
+    }
+
+    pub(crate) fn cache_file(&self, kind: &str) -> PathBuf {
+        self.sealed(&format!("{CACHE}{kind}"))
+    }
+
+    pub(crate) fn draws(&self, chain: usize) -> PathBuf {
+        self.path.join("draws").join(format!("chain-{}", chain + 1))
+    }
+
+    fn results(&self) -> impl Iterator<Item = PathBuf> {
+        let tables = self.tables.iter().flat_map(|table| ["tsv", "parquet"].map(|ending| format!("{table}.{ending}")));
+        RESULT_FILES.map(String::from).into_iter().chain(tables).map(|name| self.path.join(name))
+    }
+
+    /// Something here that a new run would replace.
+    pub fn obstacle(&self) -> Option<PathBuf> {
+        let has_content =
+            |path: &PathBuf| path.is_file() || path.read_dir().is_ok_and(|mut entries| entries.next().is_some());
+        [self.config(), self.path.join("draws")].into_iter().chain(self.results()).find(has_content)
+    }
+
+    /// Whether `path` is among what [`clear`](Self::clear) removes.
+    pub fn holds(&self, path: &Path) -> bool {
+        let ours = [self.path.join("draws"), self.path.join("checkpoints")].into_iter().chain(self.results());
+        path.canonicalize()
+            .is_ok_and(|path| ours.filter_map(|ours| ours.canonicalize().ok()).any(|ours| path.starts_with(ours)))
+    }
+
+    pub(crate) fn remove_results(&self) -> Result<()> {
+        self.results().try_for_each(|path| remove(&path))?;
+        self.remove_sealed(CACHE)
+    }
+
+    /// Removes a run, and nothing else that the folder holds. Locks stay, as they may be held.
+    pub fn clear(&self) -> Result<()> {
+        self.remove_results()?;
+        remove(&self.config())?;
+        remove(&self.path.join("draws"))?;
+        self.remove_sealed("")
+    }
+
+    fn remove_sealed(&self, prefix: &str) -> Result<()> {
+        let entries = fs::read_dir(self.path.join("checkpoints")).into_iter().flatten().flatten();
+        let matches = |name: &str| name.starts_with(prefix) && name.ends_with(".bin");
+        let mut sealed = entries.filter(|entry| entry.file_name().to_str().is_some_and(matches));
+        sealed.try_for_each(|entry| remove(&entry.path()))
+    }
+
+    fn open_lock(&self, name: &str) -> Result<(File, PathBuf)> {
+        let (folder, path) = (self.path.join("checkpoints"), self.sealed(name).with_extension("lock"));
+        fs::create_dir_all(&folder).at("create", &folder)?;
+        Ok((File::options().create(true).append(true).open(&path).at("write", &path)?, path))
+    }
+
+    /// Waits for any other process that is setting the run up. The lock ends with the file.
+    pub fn lock_setup(&self) -> Result<File> {
+        let (file, path) = self.open_lock("setup")?;
+        match file.lock() {
+            Err(error) if error.kind() == ErrorKind::Unsupported => Ok(file),
+            locked => locked.at("lock", &path).map(|()| file),
+        }
+    }
+
+    /// Claims the chains, or says who has them. A killed process holds no lock.
+    pub fn lock_chains(&self, chains: impl IntoIterator<Item = usize>) -> Result<Vec<File>> {
+        let lock = |chain: usize| {
+            let (file, path) = self.open_lock(&format!("chain-{}", chain + 1))?;
+            match file.try_lock() {
+                Err(TryLockError::WouldBlock) => Err(StoreError::Busy { path }),
+                // Some cluster file systems have no locks; the workflow keeps jobs apart there.
+                Err(TryLockError::Error(error)) if error.kind() == ErrorKind::Unsupported => Ok(file),
+                locked => locked.at("lock", &path).map(|()| file),
+            }
+        };
+        chains.into_iter().map(lock).collect()
+    }
+}
+
+pub(crate) fn remove(path: &Path) -> Result<()> {
+    match path.symlink_metadata() {
+        Ok(found) if found.is_dir() => fs::remove_dir_all(path).at("remove", path),
+        Ok(_) => fs::remove_file(path).at("remove", path),
+        Err(_) => Ok(()),
+    }
+}
