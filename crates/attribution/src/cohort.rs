@@ -5,11 +5,11 @@ use std::sync::Arc;
 use mbn_models::{Counts, Key};
 use rayon::prelude::*;
 
-use crate::moves::collapsed::Surveys;
+use crate::moves::collapsed::Scans;
 use crate::moves::group::GroupTables;
 use crate::state::Tumour;
 use crate::sweep::FEWEST_TUMOURS;
-use crate::walker::Walker;
+use crate::workspace::Workspace;
 use crate::{AttributionError, Catalogue, Prior, State, start};
 
 const MOST_GROUPS: usize = 1000;
@@ -23,8 +23,8 @@ pub struct Cohort {
     pub(crate) counts: Arc<Counts>,
     pub(crate) state: State,
     // The rest is working space, which carries nothing from one sweep to the next.
-    pub(crate) walkers: Vec<Walker>,
-    pub(crate) surveys: Surveys,
+    pub(crate) workspaces: Vec<Workspace>,
+    pub(crate) scans: Scans,
     /// Kept while the population is fixed.
     pub(crate) group_tables: Option<GroupTables>,
     pub(crate) group_chances: Vec<[f64; 2]>,
@@ -69,20 +69,20 @@ impl Cohort {
     /// The chain that had this state. Given the same keys it repeats bit for bit.
     pub fn resume(catalogue: Arc<Catalogue>, counts: Arc<Counts>, state: State) -> Result<Self, AttributionError> {
         check_channels(&catalogue, &counts)?;
-        let (samples, walkers): (Vec<_>, Vec<_>) = (0..counts.samples())
-            .map(|sample| (sample, Walker::new(catalogue.explicable(counts.row(sample)), catalogue.signatures())))
-            .filter(|(_, walker)| walker.total > 0.0)
+        let (samples, workspaces): (Vec<_>, Vec<_>) = (0..counts.samples())
+            .map(|sample| (sample, Workspace::new(catalogue.explicable(counts.row(sample)), catalogue.signatures())))
+            .filter(|(_, workspace)| workspace.total > 0.0)
             .unzip();
         if !state.is_valid(catalogue.signatures()) || !state.tumours.iter().map(|tumour| tumour.sample).eq(samples) {
             return Err(AttributionError::State);
         }
         let mut cohort = Self {
-            surveys: Surveys::new(walkers.len()),
+            scans: Scans::new(workspaces.len()),
             group_tables: None,
             group_chances: vec![[0.0; 2]; state.population.groups.len()],
-            terms: vec![0.0; walkers.len()],
+            terms: vec![0.0; workspaces.len()],
             ones: vec![1.0; catalogue.padded_channels()],
-            walkers,
+            workspaces,
             catalogue,
             counts,
             state,
@@ -130,13 +130,13 @@ impl Cohort {
 
     /// Recomputes the means, which line moves leave with rounding errors.
     pub(crate) fn refresh_means(&mut self) {
-        let items = (&mut self.walkers, &self.state.tumours).into_par_iter().with_min_len(8 * FEWEST_TUMOURS);
-        items.for_each(|(walker, tumour)| self.catalogue.mix(&tumour.exposures, &mut walker.means));
+        let items = (&mut self.workspaces, &self.state.tumours).into_par_iter().with_min_len(8 * FEWEST_TUMOURS);
+        items.for_each(|(workspace, tumour)| self.catalogue.mix(&tumour.exposures, &mut workspace.means));
     }
 
     fn adopt_tuning(&mut self) {
-        for (walker, tumour) in self.walkers.iter_mut().zip(&self.state.tumours) {
-            walker.adopt(&self.catalogue, tumour, self.state.tuning.noise);
+        for (workspace, tumour) in self.workspaces.iter_mut().zip(&self.state.tumours) {
+            workspace.adopt(&self.catalogue, tumour, self.state.tuning.noise);
         }
     }
 }

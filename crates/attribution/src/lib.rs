@@ -30,8 +30,15 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-#[macro_use]
-mod planted;
+#[cfg(test)]
+#[macro_use(planted)]
+extern crate mbn_testing;
+#[cfg(not(test))]
+macro_rules! planted {
+    ($bug:ident) => {
+        false
+    };
+}
 
 mod calls;
 mod catalogue;
@@ -54,7 +61,7 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 mod tuning;
-mod walker;
+mod workspace;
 
 pub use calls::Rule;
 pub use catalogue::Catalogue;

@@ -11,7 +11,7 @@ use crate::lanes::LANES;
 /// Channels whose logarithms advance in step. One logarithm is a long chain of dependent operations.
 const BATCH: usize = 4;
 
-/// The log likelihood, up to a constant, at means `foot` + `exposures` · `change`.
+/// The log likelihood, up to a constant, at means `origin` + `exposures` · `change`.
 ///
 /// A channel adds x ln(μ / (ρ + μ)) − ρ ln(1 + μ / ρ). The second terms have one factor, so eight
 /// channels share a logarithm.
@@ -19,7 +19,7 @@ const BATCH: usize = 4;
 pub(crate) fn ln_fits<S: Simd>(
     simd: S,
     counts: &[f64],
-    foot: &[f64],
+    origin: &[f64],
     change: &[f64],
     noise: f64,
     exposures: f64x8<S>,
@@ -30,11 +30,11 @@ pub(crate) fn ln_fits<S: Simd>(
         let mut product = f64x8::splat(simd, 1.0);
         for batch in 0..LANES / BATCH {
             let start = block * LANES + batch * BATCH;
-            let (counts, foot, change) =
-                (&counts[start..][..BATCH], &foot[start..][..BATCH], &change[start..][..BATCH]);
+            let (counts, origin, change) =
+                (&counts[start..][..BATCH], &origin[start..][..BATCH], &change[start..][..BATCH]);
             let mut chances = [zero; BATCH];
             for (at, chance) in chances.iter_mut().enumerate() {
-                let odds = (exposures * change[at] + foot[at]).max(BACKGROUND) * inverse_noise;
+                let odds = (exposures * change[at] + origin[at]).max(BACKGROUND) * inverse_noise;
                 product *= odds + 1.0;
                 *chance = odds / (odds + 1.0);
             }

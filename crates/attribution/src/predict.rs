@@ -17,15 +17,15 @@ impl Cohort {
     /// If `out` is not samples by signatures.
     pub fn fractions(&mut self, key: Key, out: &mut Matrix) {
         assert_eq!((out.height(), out.width()), (self.counts.samples(), self.catalogue.signatures()));
-        let items = (&mut self.walkers, &self.state.tumours).into_par_iter().with_min_len(FEWEST_TUMOURS);
-        items.for_each_init(Splitter::default, |splitter, (walker, tumour)| {
+        let items = (&mut self.workspaces, &self.state.tumours).into_par_iter().with_min_len(FEWEST_TUMOURS);
+        items.for_each_init(Splitter::default, |splitter, (workspace, tumour)| {
             let stream = &mut key.child(tumour.sample as u64).stream();
-            splitter.split(stream, &self.catalogue, tumour, &walker.whole_counts, &mut walker.spare_exposures);
+            splitter.split(stream, &self.catalogue, tumour, &workspace.whole_counts, &mut workspace.spare_exposures);
         });
         out.values_mut().fill(0.0);
-        for (walker, tumour) in self.walkers.iter().zip(&self.state.tumours) {
-            let total = walker.spare_exposures.iter().sum::<f64>().max(1.0);
-            for (fraction, caused) in out.row_mut(tumour.sample).iter_mut().zip(&walker.spare_exposures) {
+        for (workspace, tumour) in self.workspaces.iter().zip(&self.state.tumours) {
+            let total = workspace.spare_exposures.iter().sum::<f64>().max(1.0);
+            for (fraction, caused) in out.row_mut(tumour.sample).iter_mut().zip(&workspace.spare_exposures) {
                 *fraction = caused / total;
             }
         }
@@ -50,11 +50,11 @@ impl Cohort {
         let (population, mut rates) = (&self.state.population, vec![0.0; self.catalogue.padded_channels()]);
         let average = population.prevalence().into_iter().zip(&population.magnitudes);
         let average: Vec<f64> = average.map(|(prevalence, magnitude)| prevalence * libm::exp(magnitude.mean)).collect();
-        let mut seen = self.state.tumours.iter().zip(&self.walkers).peekable();
+        let mut seen = self.state.tumours.iter().zip(&self.workspaces).peekable();
         for sample in 0..test.samples() {
-            if let Some((tumour, walker)) = seen.next_if(|(tumour, _)| tumour.sample == sample) {
+            if let Some((tumour, workspace)) = seen.next_if(|(tumour, _)| tumour.sample == sample) {
                 self.catalogue.mix(&tumour.exposures, &mut rates);
-                for (rate, count) in rates.iter_mut().zip(&walker.counts) {
+                for (rate, count) in rates.iter_mut().zip(&workspace.counts) {
                     *rate *= (population.noise + count) / (population.noise + *rate);
                 }
             } else {

@@ -33,31 +33,31 @@ impl Cohort {
         self.state.tumours.iter_mut().for_each(|tumour| tumour.tuning.record(&tumour.exposures));
     }
 
-    /// Moves each tumour by itself, and leaves its stream open and its members gathered.
+    /// Moves each tumour by itself, and leaves its stream open and its compensators gathered.
     fn move_tumours(&mut self, key: Key) {
         let (fixed, given) =
             (self.state.fixed, Given { catalogue: &self.catalogue, population: &self.state.population });
         if given.population.groups.len() > 1 && !(fixed && self.group_tables.is_some()) {
             self.group_tables = Some(GroupTables::new(given.population));
         }
-        let items = (&mut self.walkers, &mut self.state.tumours).into_par_iter();
-        items.with_min_len(FEWEST_TUMOURS).with_max_len(4 * FEWEST_TUMOURS).for_each(|(walker, own)| {
-            walker.stream = key.child(own.sample as u64).stream();
+        let items = (&mut self.workspaces, &mut self.state.tumours).into_par_iter();
+        items.with_min_len(FEWEST_TUMOURS).with_max_len(4 * FEWEST_TUMOURS).for_each(|(workspace, own)| {
+            workspace.stream = key.child(own.sample as u64).stream();
             if let Some(tables) = &self.group_tables {
-                (0..if fixed { FIXED_JUMPS } else { 1 }).for_each(|_| group::jump(given, tables, walker, own));
-                group::assign(given, tables, walker, own);
+                (0..if fixed { FIXED_JUMPS } else { 1 }).for_each(|_| group::jump(given, tables, workspace, own));
+                group::assign(given, tables, workspace, own);
             }
-            tumour::burden(given, walker, own);
-            walker.gather_members(given.catalogue, own);
+            tumour::burden(given, workspace, own);
+            workspace.gather_compensators(given.catalogue, own);
             if fixed {
-                tumour::round(given, walker, own, 0.5, |_| 0.0);
+                tumour::round(given, workspace, own, 0.5, |_| 0.0);
             } else {
-                tumour::round(given, walker, own, 0.02, |signature| self.state.tuning.visits[signature]);
+                tumour::round(given, workspace, own, 0.02, |signature| self.state.tuning.visits[signature]);
             }
-            for _ in 0..(own.tuning.rounds + walker.stream.uniform()) as usize {
-                tumour::round(given, walker, own, 0.02, |_| 0.0);
-                tumour::burden(given, walker, own);
-                walker.gather_members(given.catalogue, own);
+            for _ in 0..(own.tuning.rounds + workspace.stream.uniform()) as usize {
+                tumour::round(given, workspace, own, 0.02, |_| 0.0);
+                tumour::burden(given, workspace, own);
+                workspace.gather_compensators(given.catalogue, own);
             }
         });
     }

@@ -1,7 +1,7 @@
 //! The two optional steps that need `f64` or 64-bit counts, and so run on the host: η and κ.
 
-use mbn_core_distributions::{Stream, concentration_given_tables, dirichlet, ln_rising, slice_step, table_count};
-use mbn_models::{EtaPrior, Family, Model};
+use mbn_core_distributions::{Stream, ln_rising, slice_step};
+use mbn_models::{EtaStep, Family, Model};
 
 use crate::GpuError;
 use crate::sweep::Sweep;
@@ -15,7 +15,10 @@ impl Sweep<'_> {
         self.recorder.submit();
         let counts = self.memory.read_counts(own.feature_counts, (own.components * own.features) as usize)?;
         for (replica, counts) in counts.iter().enumerate() {
-            redraw_eta(&mut self.stream, prior, counts, &mut self.states[replica].layers[layer].eta);
+            let eta = &mut self.states[replica].layers[layer].eta;
+            let (step, mut shapes) = (EtaStep::new(prior, counts, eta), vec![0.0; eta.len()]);
+            eta.iter_mut().enumerate().for_each(|(feature, eta)| step.seat(&mut self.stream, feature, eta));
+            step.draw(&mut self.stream, eta, &mut shapes);
             self.write_globals(replica, own.eta, &self.states[replica].layers[layer].eta);
         }
         Ok(())
@@ -55,20 +58,6 @@ impl Sweep<'_> {
         let start = replica as u64 * self.memory.layout.sizes.globals + u64::from(offset);
         self.memory.gpu.write(&self.memory.globals, start, &words);
     }
-}
-
-/// Each component is a restaurant whose customers are its feature counts.
-fn redraw_eta(stream: &mut Stream, prior: EtaPrior, counts: &[u64], eta: &mut [f64]) {
-    let rows = counts.chunks(eta.len());
-    let tables: Vec<u64> = (eta.iter().enumerate())
-        .map(|(feature, &eta)| rows.clone().map(|row| table_count(stream, row[feature], eta)).sum())
-        .collect();
-    let customers = rows.map(|row| row.iter().sum());
-    let scale =
-        concentration_given_tables(stream, eta.iter().sum(), prior.scale(eta.len()), tables.iter().sum(), customers);
-    let shapes: Vec<f64> = tables.iter().map(|&tables| prior.shares + tables as f64).collect();
-    dirichlet(stream, &shapes, eta);
-    eta.iter_mut().for_each(|share| *share *= scale);
 }
 
 /// A slice step on ln κ, given the number of tables, the samples' `totals` and the PGBN's `sizes`.

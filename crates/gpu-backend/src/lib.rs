@@ -20,6 +20,16 @@
 
 #![warn(missing_docs)]
 
+#[cfg(test)]
+#[macro_use(planted)]
+extern crate mbn_testing;
+#[cfg(not(test))]
+macro_rules! planted {
+    ($bug:ident) => {
+        false
+    };
+}
+
 mod adapters;
 mod batch;
 mod chain;

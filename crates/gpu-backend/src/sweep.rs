@@ -11,17 +11,6 @@ use crate::kernels::Kernel;
 use crate::memory::Memory;
 use crate::recorder::Recorder;
 
-/// Whether the test on this thread has planted the named bug. Other builds hold none.
-macro_rules! planted {
-    ($bug:ident) => {{
-        #[cfg(test)]
-        let planted = crate::tests::PLANTED.get() == Some(crate::tests::Bug::$bug);
-        #[cfg(not(test))]
-        let planted = false;
-        planted
-    }};
-}
-
 /// One sweep under way.
 pub(crate) struct Sweep<'a> {
     pub model: &'a Model,

@@ -137,7 +137,7 @@ impl Chain {
                     if layer.learned { layer.weights.width() * layer.components().next_multiple_of(BLOCK) } else { 0 }
                 },
             );
-        let line_components = if effort.is_spent() { state.layers[0].components() } else { 0 };
+        let line_components = if effort.has_moves() { state.layers[0].components() } else { 0 };
         let workers = Workers::new(samples, || Scratch {
             allocator: Allocator::new(components, size),
             mixer: Mixer::new(size),

@@ -22,8 +22,15 @@
 //! # Ok::<(), mbn_models::ModelError>(())
 //! ```
 
-#[macro_use]
-mod planted;
+#[cfg(test)]
+#[macro_use(planted)]
+extern crate mbn_testing;
+#[cfg(not(test))]
+macro_rules! planted {
+    ($bug:ident) => {
+        false
+    };
+}
 
 mod chain;
 mod counts;
@@ -47,6 +54,8 @@ mod workers;
 pub use chain::{Chain, Sampler};
 pub use counts::Counts;
 pub use fast::Effort;
+#[doc(hidden)]
+pub use gibbs::EtaStep;
 pub use matrix::Matrix;
 pub use mbn_core_distributions::Key;
 pub use model::{EtaPrior, Family, Layer, MOST_COMPONENTS, Model, ModelError};

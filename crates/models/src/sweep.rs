@@ -74,6 +74,6 @@ impl Chain {
 
     /// The upper layers are swept more often when the first layer is the costly one.
     fn upper_sweeps(&self) -> usize {
-        if self.work.len() > 1 && self.effort.is_spent() { 3 } else { 1 }
+        if self.work.len() > 1 && self.effort.has_moves() { 3 } else { 1 }
     }
 }

@@ -1,8 +1,8 @@
 //! Updates one signature's prevalence and magnitude with its exposures summed out.
 //!
 //! Where single tumours say little about a signature, its exposures follow its prior and the prior
-//! follows them, and alternating the two crawls. Here every tumour surveys the signature's line,
-//! the prior moves given the surveys alone, and then every tumour draws a point.
+//! follows them, and alternating the two crawls. Here every tumour scans the signature's line,
+//! the prior moves given the scans alone, and then every tumour draws a point.
 
 use fearless_simd::{dispatch, f64x8, prelude::*};
 use libm::{exp, log};
@@ -11,7 +11,7 @@ use mbn_core_distributions::{Stream, slice_step};
 use rayon::prelude::*;
 
 use super::Given;
-use super::survey::{Survey, Weights};
+use super::scan::{Scan, Weights};
 use crate::Cohort;
 use crate::lanes::{LANES, put, vector};
 use crate::population::{ABSENCE, Normal, chance, ln_chance, ln_magnitude_prior};
@@ -20,10 +20,10 @@ use crate::sweep::FEWEST_TUMOURS;
 /// Passes over the three parameters, which trade off against each other.
 const PASSES: usize = 2;
 
-/// The surveys of all tumours, stored by point so that a vector spans tumours.
-pub(crate) struct Surveys {
+/// The scans of all tumours, stored by point so that a vector spans tumours.
+pub(crate) struct Scans {
     /// With the exposure that each tumour had.
-    each: Vec<(Survey, f64)>,
+    each: Vec<(Scan, f64)>,
     masses: [Vec<f64>; LANES],
     magnitudes: [Vec<f64>; LANES],
     /// Each tumour's likelihood given presence, on the scale of `masses[0]`, that given absence.
@@ -32,7 +32,7 @@ pub(crate) struct Surveys {
     chances: [Vec<f64>; 2],
 }
 
-impl Surveys {
+impl Scans {
     pub fn new(tumours: usize) -> Self {
         let filled = |value| vec![value; tumours.next_multiple_of(LANES)];
         Self {
@@ -46,10 +46,10 @@ impl Surveys {
     }
 
     fn transpose(&mut self) {
-        for (tumour, (survey, _)) in self.each.iter().enumerate() {
-            for (point, mass) in Weights::new(survey.ln_masses).scaled.into_iter().enumerate() {
+        for (tumour, (scan, _)) in self.each.iter().enumerate() {
+            for (point, mass) in Weights::new(scan.ln_masses).scaled.into_iter().enumerate() {
                 self.masses[point][tumour] = mass;
-                self.magnitudes[point][tumour] = survey.magnitudes[point];
+                self.magnitudes[point][tumour] = scan.magnitudes[point];
             }
         }
     }
@@ -82,36 +82,36 @@ impl Surveys {
 }
 
 impl Cohort {
-    /// The members must be gathered.
+    /// The compensators must be gathered.
     pub(crate) fn update_signature(&mut self, signature: usize, stream: &mut Stream) {
         let given = Given { catalogue: &self.catalogue, population: &self.state.population };
         // The grids must not depend on the magnitude that is about to move.
         let guess = self.state.tuning.magnitudes[signature];
-        let items = (&mut self.walkers, &mut self.state.tumours, &mut self.surveys.each).into_par_iter();
-        items.with_min_len(4 * FEWEST_TUMOURS).for_each(|(walker, tumour, slot)| {
-            let current = walker.lift(given.catalogue, tumour, signature);
-            *slot = (Survey::new(given, walker, tumour, 0, current, guess), current);
+        let items = (&mut self.workspaces, &mut self.state.tumours, &mut self.scans.each).into_par_iter();
+        items.with_min_len(4 * FEWEST_TUMOURS).for_each(|(workspace, tumour, slot)| {
+            let current = workspace.lift(given.catalogue, tumour, signature);
+            *slot = (Scan::new(given, workspace, tumour, 0, current, guess), current);
         });
-        self.surveys.transpose();
+        self.scans.transpose();
         let stale = self.state.population.magnitudes[signature];
-        self.surveys.set_magnitude(stale);
+        self.scans.set_magnitude(stale);
         for _ in 0..PASSES {
             self.shift_prevalence(signature, stream);
             self.move_magnitude(signature, stream);
         }
         let population = &self.state.population;
         let magnitude = if planted!(StaleMagnitude) { stale } else { population.magnitudes[signature] };
-        let items = (&mut self.walkers, &mut self.state.tumours, &self.surveys.each).into_par_iter();
-        items.with_min_len(16 * FEWEST_TUMOURS).for_each(|(walker, tumour, (survey, current))| {
-            let weights = survey.weigh(population.groups[tumour.group].ln_odds[signature], magnitude);
-            let exposure = survey.draw(&mut walker.stream, &weights, *current);
-            walker.land(tumour, 0, exposure);
+        let items = (&mut self.workspaces, &mut self.state.tumours, &self.scans.each).into_par_iter();
+        items.with_min_len(16 * FEWEST_TUMOURS).for_each(|(workspace, tumour, (scan, current))| {
+            let weights = scan.weigh(population.groups[tumour.group].ln_odds[signature], magnitude);
+            let exposure = scan.draw(&mut workspace.stream, &weights, *current);
+            workspace.land(tumour, 0, exposure);
         });
     }
 
     /// Adds one amount to the signature's log odds in every group.
     fn shift_prevalence(&mut self, signature: usize, stream: &mut Stream) {
-        let (population, surveys) = (&mut self.state.population, &mut self.surveys);
+        let (population, scans) = (&mut self.state.population, &mut self.scans);
         let mut ln_density = |shift: f64| {
             let mut ln_prior = 0.0;
             for (group, chances) in population.groups.iter().zip(&mut self.group_chances) {
@@ -120,9 +120,9 @@ impl Cohort {
                 ln_prior += population.presence * ln_chance(ln_odds) + ABSENCE * ln_chance(-ln_odds);
             }
             for (index, tumour) in self.state.tumours.iter().enumerate() {
-                [surveys.chances[0][index], surveys.chances[1][index]] = self.group_chances[tumour.group];
+                [scans.chances[0][index], scans.chances[1][index]] = self.group_chances[tumour.group];
             }
-            ln_prior + surveys.ln_likelihood()
+            ln_prior + scans.ln_likelihood()
         };
         let shift = slice_step(stream, 0.0, 2.0, &mut ln_density);
         // This leaves the chances at the new value.
@@ -134,13 +134,13 @@ impl Cohort {
     fn move_magnitude(&mut self, signature: usize, stream: &mut Stream) {
         let magnitude = &mut self.state.population.magnitudes[signature];
         let mut ln_density = |mean: f64, ln_deviation: f64| {
-            self.surveys.set_magnitude(Normal { mean, variance: exp(2.0 * ln_deviation) });
-            ln_magnitude_prior(mean, ln_deviation) + self.surveys.ln_likelihood()
+            self.scans.set_magnitude(Normal { mean, variance: exp(2.0 * ln_deviation) });
+            ln_magnitude_prior(mean, ln_deviation) + self.scans.ln_likelihood()
         };
         let ln_deviation = 0.5 * log(magnitude.variance);
         let mean = slice_step(stream, magnitude.mean, 0.7, |mean| ln_density(mean, ln_deviation));
         let ln_deviation = slice_step(stream, ln_deviation, 0.4, |ln_deviation| ln_density(mean, ln_deviation));
         *magnitude = Normal { mean, variance: exp(2.0 * ln_deviation) };
-        self.surveys.set_magnitude(*magnitude);
+        self.scans.set_magnitude(*magnitude);
     }
 }

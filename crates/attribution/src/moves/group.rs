@@ -6,7 +6,7 @@ use mbn_core_distributions::categorical;
 use super::{Given, noise::ln_fit};
 use crate::population::{Population, chance, ln_chance};
 use crate::state::Tumour;
-use crate::walker::Walker;
+use crate::workspace::Workspace;
 
 /// What these moves need of the groups, worked out once for all tumours.
 pub(crate) struct GroupTables {
@@ -32,11 +32,11 @@ impl GroupTables {
 }
 
 /// Draws the group given which signatures are present, as the largest of Gumbel variates.
-pub(crate) fn assign(given: Given, tables: &GroupTables, walker: &mut Walker, tumour: &mut Tumour) {
+pub(crate) fn assign(given: Given, tables: &GroupTables, workspace: &mut Workspace, tumour: &mut Tumour) {
     let mut best = f64::NEG_INFINITY;
     for (index, (group, ln_empty)) in given.population.groups.iter().zip(&tables.ln_empty).enumerate() {
         let ln_odds: f64 = tumour.present().map(|(signature, _)| group.ln_odds[signature]).sum();
-        let score = ln_empty + ln_odds - log(walker.stream.exponential());
+        let score = ln_empty + ln_odds - log(workspace.stream.exponential());
         if score > best {
             (best, tumour.group) = (score, index);
         }
@@ -47,8 +47,8 @@ pub(crate) fn assign(given: Given, tables: &GroupTables, walker: &mut Walker, tu
 /// group's prior into a draw from the other's, and rescales the tumour to keep its total.
 ///
 /// With few mutations, what is present mostly echoes the current group, so [`assign`] seldom leaves it.
-pub(crate) fn jump(given: Given, tables: &GroupTables, walker: &mut Walker, tumour: &mut Tumour) {
-    let (population, stream, proposed) = (given.population, &mut walker.stream, &mut walker.spare_exposures);
+pub(crate) fn jump(given: Given, tables: &GroupTables, workspace: &mut Workspace, tumour: &mut Tumour) {
+    let (population, stream, proposed) = (given.population, &mut workspace.stream, &mut workspace.spare_exposures);
     let group = categorical(stream, &tables.shares);
     for (signature, (proposed, &exposure)) in proposed.iter_mut().zip(&tumour.exposures).enumerate() {
         let (from, to) = (tables.chances[tumour.group][signature], tables.chances[group][signature]);
@@ -67,8 +67,8 @@ pub(crate) fn jump(given: Given, tables: &GroupTables, walker: &mut Walker, tumo
     proposed.iter_mut().for_each(|exposure| *exposure *= scale);
     let burden = tumour.burden + log(scale);
     let mut ln_density = |exposures: &[f64], burden: f64| {
-        given.catalogue.mix(exposures, &mut walker.spare_channels);
-        ln_fit(&walker.counts, &walker.spare_channels, population.noise) + population.burden.ln_kernel(burden)
+        given.catalogue.mix(exposures, &mut workspace.spare_channels);
+        ln_fit(&workspace.counts, &workspace.spare_channels, population.noise) + population.burden.ln_kernel(burden)
     };
     if ln_density(proposed, burden) - ln_density(&tumour.exposures, tumour.burden) > -stream.exponential() {
         tumour.exposures.copy_from_slice(proposed);

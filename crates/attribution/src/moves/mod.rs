@@ -3,8 +3,8 @@
 pub(crate) mod collapsed;
 pub(crate) mod group;
 pub(crate) mod noise;
+pub(crate) mod scan;
 pub(crate) mod shared;
-pub(crate) mod survey;
 pub(crate) mod tumour;
 
 use crate::Catalogue;

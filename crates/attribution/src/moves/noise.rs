@@ -24,13 +24,15 @@ pub(crate) fn ln_fit(counts: &[f64], means: &[f64], noise: f64) -> f64 {
 }
 
 impl Cohort {
-    /// The log likelihood at the walkers' means, less the factorials of the counts.
+    /// The log likelihood at the workspaces' means, less the factorials of the counts.
     pub(crate) fn ln_likelihood_at(&mut self, noise: f64) -> f64 {
         let ln_noise = log(noise);
-        (&self.walkers, &mut self.terms).into_par_iter().with_min_len(4 * FEWEST_TUMOURS).for_each(|(walker, term)| {
-            *term = sum_ln_rising(noise, &self.ones, &walker.whole_counts) - walker.total * ln_noise
-                + ln_fit(&walker.counts, &walker.means, noise);
-        });
+        (&self.workspaces, &mut self.terms).into_par_iter().with_min_len(4 * FEWEST_TUMOURS).for_each(
+            |(workspace, term)| {
+                *term = sum_ln_rising(noise, &self.ones, &workspace.whole_counts) - workspace.total * ln_noise
+                    + ln_fit(&workspace.counts, &workspace.means, noise);
+            },
+        );
         self.terms.iter().sum()
     }
 

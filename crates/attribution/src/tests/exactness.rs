@@ -7,7 +7,7 @@ use crate::State;
 use crate::moves::group::{self, GroupTables};
 use crate::moves::{Given, shared, tumour};
 use crate::state::Tumour;
-use crate::walker::Walker;
+use crate::workspace::Workspace;
 
 /// Single quantities, and products of those that separate steps update.
 fn statistics(state: &State) -> Vec<f64> {
@@ -56,31 +56,27 @@ fn statistics(state: &State) -> Vec<f64> {
 fn check(groups: usize, replicates: u64, bugs: &[Bug], transition: impl Fn(&mut Cohort, Key)) {
     let catalogue = catalogue();
     let score = || {
-        worst_score((0..replicates).map(|replicate| {
-            let key = Key::new(1).child(replicate);
-            let mut cohort = cohort_at_truth(&catalogue, groups, key);
-            let before = statistics(&cohort.state);
-            (2..5).for_each(|step| transition(&mut cohort, key.child(step)));
-            statistics(&cohort.state).iter().zip(before).map(|(after, before)| after - before).collect()
-        }))
+        largest_z(
+            (0..replicates).map(|replicate| {
+                let key = Key::new(1).child(replicate);
+                let mut cohort = cohort_at_truth(&catalogue, groups, key);
+                let before = statistics(&cohort.state);
+                (2..5).for_each(|step| transition(&mut cohort, key.child(step)));
+                statistics(&cohort.state).iter().zip(before).map(|(after, before)| after - before).collect()
+            }),
+            0.0,
+        )
     };
-    let clean = score();
-    println!("z = {clean:.1}");
-    assert!(clean < LARGEST_SCORE, "z = {clean}");
-    for &bug in bugs {
-        let planted = with_bug(bug, score);
-        println!("{bug:?}: z = {planted:.1}");
-        assert!(planted > LARGEST_SCORE, "{bug:?} went unseen: z = {planted}");
-    }
+    mbn_testing::assert_exact(&format!("{groups} groups"), LARGEST_SCORE, bugs, score);
 }
 
-/// Gathers each tumour's members and applies `step` to it.
-fn each_tumour(cohort: &mut Cohort, key: Key, step: impl Fn(Given, &mut Walker, &mut Tumour)) {
+/// Gathers each tumour's compensators and applies `step` to it.
+fn each_tumour(cohort: &mut Cohort, key: Key, step: impl Fn(Given, &mut Workspace, &mut Tumour)) {
     let given = Given { catalogue: &cohort.catalogue, population: &cohort.state.population };
-    for (walker, own) in cohort.walkers.iter_mut().zip(&mut cohort.state.tumours) {
-        walker.stream = key.child(own.sample as u64).stream();
-        walker.gather_members(given.catalogue, own);
-        step(given, walker, own);
+    for (workspace, own) in cohort.workspaces.iter_mut().zip(&mut cohort.state.tumours) {
+        workspace.stream = key.child(own.sample as u64).stream();
+        workspace.gather_compensators(given.catalogue, own);
+        step(given, workspace, own);
     }
 }
 
@@ -100,15 +96,17 @@ fn sweeps_under_a_fixed_prior_are_exact() {
 
 #[test]
 fn visits_are_exact() {
-    check(1, 10_000, &[Bug::GuideIgnored, Bug::MembersMayFall], |cohort, key| {
-        each_tumour(cohort, key, |given, walker, own| (0..8).for_each(|at| tumour::visit(given, walker, own, at % 4)));
+    check(1, 10_000, &[Bug::GuideIgnored, Bug::CompensatorsMayFall], |cohort, key| {
+        each_tumour(cohort, key, |given, workspace, own| {
+            (0..8).for_each(|at| tumour::visit(given, workspace, own, at % 4))
+        });
     });
 }
 
 #[test]
 fn swaps_are_exact() {
     check(1, 8000, &[Bug::SwapIgnoresOdds], |cohort, key| {
-        each_tumour(cohort, key, |given, walker, own| (0..3).for_each(|_| tumour::swap(given, walker, own)));
+        each_tumour(cohort, key, |given, workspace, own| (0..3).for_each(|_| tumour::swap(given, workspace, own)));
     });
 }
 
@@ -123,12 +121,12 @@ fn collapsed_updates_are_exact() {
 #[test]
 fn group_moves_are_exact() {
     for (step, bug) in [
-        (group::jump as fn(Given, &GroupTables, &mut Walker, &mut Tumour), Bug::JumpNeverKills),
+        (group::jump as fn(Given, &GroupTables, &mut Workspace, &mut Tumour), Bug::JumpNeverKills),
         (group::assign, Bug::AbsencesIgnored),
     ] {
         check(2, 8000, &[bug], |cohort, key| {
             let tables = GroupTables::new(&cohort.state.population);
-            each_tumour(cohort, key, |given, walker, own| step(given, &tables, walker, own));
+            each_tumour(cohort, key, |given, workspace, own| step(given, &tables, workspace, own));
         });
     }
 }

@@ -4,20 +4,19 @@ mod behaviour;
 mod calibration;
 mod exactness;
 
-use std::cell::Cell;
 use std::sync::Arc;
 
 use libm::exp;
 use mbn_core_distributions::{Stream, categorical, gamma, ln_gamma_variate, poisson};
 use mbn_models::{Counts, Key, Matrix};
+use mbn_testing::largest_z;
 
 use crate::population::*;
 use crate::{Catalogue, Cohort};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Bug {
+mbn_testing::bugs! {
     GuideIgnored,
-    MembersMayFall,
+    CompensatorsMayFall,
     SwapIgnoresOdds,
     BurdenAtItsMean,
     StaleMagnitude,
@@ -27,18 +26,6 @@ pub(crate) enum Bug {
     StalePresence,
     AbsencesIgnored,
     JumpNeverKills,
-}
-
-thread_local! {
-    /// The test cohorts are too small for rayon to split, so they stay on the test's thread.
-    pub(crate) static PLANTED: Cell<Option<Bug>> = const { Cell::new(None) };
-}
-
-fn with_bug<T>(bug: Bug, test: impl FnOnce() -> T) -> T {
-    PLANTED.set(Some(bug));
-    let result = test();
-    PLANTED.set(None);
-    result
 }
 
 fn catalogue_of(channels: usize, values: &[f64]) -> Arc<Catalogue> {
@@ -107,21 +94,6 @@ fn cohort_at_truth(catalogue: &Arc<Catalogue>, groups: usize, key: Key) -> Cohor
         }
         return cohort;
     }
-}
-
-/// The z-score of largest size among the columns of independent rows that should have mean zero.
-fn worst_score(rows: impl Iterator<Item = Vec<f64>>) -> f64 {
-    let mut sums = Vec::new();
-    for row in rows {
-        sums.resize(row.len(), (0.0, 0.0));
-        for ((sum, squares), value) in sums.iter_mut().zip(row) {
-            assert!(value.is_finite());
-            *sum += value;
-            *squares += value * value;
-        }
-    }
-    // The small constant keeps rounding errors in a statistic that never moves from counting.
-    sums.iter().map(|(sum, squares): &(f64, f64)| sum.abs() / (squares + 1e-9).sqrt()).fold(0.0, f64::max)
 }
 
 /// Chance passes this about once in 150,000 statistics.

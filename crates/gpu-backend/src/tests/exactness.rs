@@ -3,9 +3,9 @@
 
 use mbn_models::{Family, Key, Layer};
 
+use super::Bug;
 use super::cases::{Case, FAMILIES, after_sweeps, catalogue, stacked};
 use super::statistics::{self, Z_LIMIT};
-use super::{Bug, with_bug};
 use crate::{Gpu, GpuChain};
 
 const REPLICATES: u64 = 20_000;
@@ -15,21 +15,16 @@ fn largest_z(gpu: &Gpu, case: &Case, replicates: u64) -> f64 {
     let (before, counts): (Vec<_>, Vec<_>) = (0..replicates).map(|at| case.simulate(Key::new(at).child(0))).unzip();
     let mut chain = GpuChain::with_replicas(gpu, case.model, &stacked(case.features, &counts), before.clone()).unwrap();
     after_sweeps(&mut chain, 0..SWEEPS);
-    let pairs: Vec<_> = (before.iter().zip(chain.current_states().unwrap()).zip(&counts))
-        .map(|((before, after), counts)| [before, after].map(|state| statistics::of(state, counts)))
-        .collect();
-    let z = statistics::largest_z(&pairs);
-    println!("z = {z:.1} with the bug {:?}", super::PLANTED.get());
-    z
+    let pairs = (before.iter().zip(chain.current_states().unwrap()).zip(&counts))
+        .map(|((before, after), counts)| [before, after].map(|state| statistics::of(state, counts)));
+    // Some statistics, such as a sum of shares, move only by the rounding of `f32`.
+    mbn_testing::largest_z_of_changes(pairs, 1e-6)
 }
 
 /// The sweep passes, and fails with each of the bugs.
 #[track_caller]
 fn check(gpu: &Gpu, case: Case, bugs: &[Bug]) {
-    assert!(largest_z(gpu, &case, REPLICATES) < Z_LIMIT, "{case:?}");
-    for &bug in bugs {
-        assert!(with_bug(bug, || largest_z(gpu, &case, REPLICATES)) > Z_LIMIT, "{bug:?} went unnoticed in {case:?}");
-    }
+    mbn_testing::assert_exact(&case, Z_LIMIT, bugs, || largest_z(gpu, &case, REPLICATES));
 }
 
 #[test]

@@ -21,29 +21,16 @@ mod repetition;
 mod samplers;
 mod statistics;
 
-use std::cell::Cell;
 use std::io::Write;
 use std::sync::OnceLock;
 
 use crate::{Gpu, GpuError};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Bug {
+mbn_testing::bugs! {
     /// The order that the paper prints.
     HiddenBeforeConcentration,
     WeightsBeforeEta,
     AllocationSkipped,
-}
-
-thread_local! {
-    pub(crate) static PLANTED: Cell<Option<Bug>> = const { Cell::new(None) };
-}
-
-fn with_bug<T>(bug: Bug, test: impl FnOnce() -> T) -> T {
-    PLANTED.set(Some(bug));
-    let result = test();
-    PLANTED.set(None);
-    result
 }
 
 fn shared_gpu() -> Option<&'static Gpu> {

@@ -20,7 +20,7 @@ const TARGET_TIME: f32 = 3.5;
 
 const MOST_MOVES: f32 = 6.0;
 
-/// The fast sampler's tuning: what it has seen of each exposure, and the moves it spends on it.
+/// The fast sampler's tuning: what it has seen of each exposure, and the moves that it gives it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Effort {
     pub(crate) sweeps: u32,
@@ -93,17 +93,17 @@ impl Effort {
     }
 
     /// Whether any sample gets line moves.
-    pub(crate) fn is_spent(&self) -> bool {
+    pub(crate) fn has_moves(&self) -> bool {
         !self.samples.is_empty()
     }
 
     /// Whether most samples get line moves.
-    pub(crate) fn is_spent_on_most(&self) -> bool {
+    pub(crate) fn moves_most_samples(&self) -> bool {
         2 * self.samples.iter().filter(|exposures| !exposures.is_empty()).count() > self.samples.len()
     }
 
     #[cfg(test)]
-    pub(crate) fn spend_nothing(&mut self) {
+    pub(crate) fn make_no_moves(&mut self) {
         self.samples.iter_mut().flatten().for_each(|exposure| exposure.moves = 0.0);
     }
 

@@ -1,6 +1,6 @@
 //! One sample's density, as a product of factors that are linear along any line.
 //!
-//! First come the means φw, whose powers are the counts, and then each member's weight, whose power
+//! First come the means φw, whose powers are the counts, and then each compensator's weight, whose power
 //! is its α − 1. A *direction* says what a unit step adds to each factor, in the same order.
 //!
 //! The weights are kept in double precision, and the factors in single. Only relative changes are
@@ -28,8 +28,8 @@ const MOST_SHRINKING: f32 = 16.0;
 pub(super) struct Factors {
     /// The features, padded.
     pub features: usize,
-    pub members: Vec<usize>,
-    /// Every member stays above this, so that a line is the same from all its points.
+    pub compensators: Vec<usize>,
+    /// Every compensator stays above this, so that a line is the same from all its points.
     pub threshold: f64,
     values: Aligned<f32>,
     powers: Aligned<f32>,
@@ -91,10 +91,10 @@ impl Factors {
     pub fn new(features: usize, slots: usize) -> Self {
         let features = features.next_multiple_of(BLOCK);
         let length = features + slots.next_multiple_of(WIDE);
-        let members = Vec::with_capacity(slots);
+        let compensators = Vec::with_capacity(slots);
         Self {
             features,
-            members,
+            compensators,
             threshold: 0.0,
             values: aligned(0.0, length),
             powers: aligned(0.0, length),
@@ -110,7 +110,7 @@ impl Factors {
     /// The factors in use, in whole vectors.
     #[inline(always)]
     pub fn used(&self) -> usize {
-        self.features + self.members.len().next_multiple_of(WIDE)
+        self.features + self.compensators.len().next_multiple_of(WIDE)
     }
 
     pub fn counts(&self) -> &[f32] {
@@ -121,21 +121,21 @@ impl Factors {
         &self.values[..self.features]
     }
 
-    /// Starts on a sample's non-zero cells, with no members. The means must be summed next.
+    /// Starts on a sample's non-zero cells, with no compensators. The means must be summed next.
     pub fn reset(&mut self, (features, counts): (&[u32], &[u32]), threshold: f64) {
-        self.members.clear();
+        self.compensators.clear();
         self.powers.fill(0.0);
         self.values.fill(1.0);
         features.iter().zip(counts).for_each(|(&feature, &count)| self.powers[feature as usize] = count as f32);
         self.threshold = threshold;
     }
 
-    /// Becomes a copy of `other`, but without members if there is no room for them.
+    /// Becomes a copy of `other`, but without compensators if there is no room for them.
     pub fn copy_from(&mut self, other: &Self) {
         let (fits, features) = (other.used() <= self.room(), self.features);
         let used = if fits { other.used() } else { features };
-        self.members.clear();
-        self.members.extend(other.members.iter().filter(|_| fits));
+        self.compensators.clear();
+        self.compensators.extend(other.compensators.iter().filter(|_| fits));
         self.values[..used].copy_from_slice(&other.values[..used]);
         self.powers[..used].copy_from_slice(&other.powers[..used]);
         (self.threshold, self.shrinking) = (other.threshold, other.shrinking);
@@ -157,15 +157,15 @@ impl Factors {
     }
 
     pub fn admit(&mut self, component: usize, weight: f64, shape: f64) {
-        let at = self.features + self.members.len();
+        let at = self.features + self.compensators.len();
         (self.values[at], self.powers[at]) = (weight as f32, (shape - 1.0) as f32);
-        self.members.push(component);
+        self.compensators.push(component);
     }
 
-    /// The last member takes the freed `slot`.
+    /// The last compensator takes the freed `slot`.
     pub fn dismiss(&mut self, slot: usize) {
-        self.members.swap_remove(slot);
-        let (freed, last) = (self.features + slot, self.features + self.members.len());
+        self.compensators.swap_remove(slot);
+        let (freed, last) = (self.features + slot, self.features + self.compensators.len());
         (self.values[freed], self.powers[freed]) = (self.values[last], self.powers[last]);
         (self.values[last], self.powers[last]) = (1.0, 0.0);
     }
@@ -183,7 +183,7 @@ impl Factors {
     #[inline(always)]
     pub fn span<S: Simd>(&self, simd: S, direction: &[f32], slopes: &mut [f32]) -> Span {
         self.set_slopes(simd, direction, self.used(), slopes);
-        let floor = if planted!(MembersMayFall) { 0.0 } else { self.threshold as f32 };
+        let floor = if planted!(CompensatorsMayFall) { 0.0 } else { self.threshold as f32 };
         let [mut gained, mut steepest_rise, mut steepest_fall] = [f32x16::splat(simd, 0.0); 3];
         for part in self.features / WIDE..self.used() / WIDE {
             let rise = narrow_vector(simd, direction, part);
@@ -263,7 +263,7 @@ impl Factors {
         }
     }
 
-    /// Moves the members and the means by `step`. The moving component's own weight is already set.
+    /// Moves the compensators and the means by `step`. The moving component's own weight is already set.
     #[inline(always)]
     pub fn take_step<S: Simd>(
         &mut self,
@@ -274,9 +274,9 @@ impl Factors {
         step: f64,
     ) {
         let (rises, values) = (&direction[self.features..], &mut self.values[self.features..]);
-        for (slot, &member) in self.members.iter().enumerate() {
-            weights[member] += step * f64::from(rises[slot]);
-            values[slot] = weights[member] as f32;
+        for (slot, &compensator) in self.compensators.iter().enumerate() {
+            weights[compensator] += step * f64::from(rises[slot]);
+            values[slot] = weights[compensator] as f32;
         }
         self.shift_means(simd, table, weights, direction, step);
     }
@@ -313,15 +313,15 @@ mod tests {
         factors.reset((&Vec::from_iter(0..FEATURES as u32), &counts), 0.0);
         factors.sum_means(simd, &table, &weights);
         ridge.reset(simd, factors.counts(), total);
-        for (member, &weight) in weights.iter().enumerate().take(COMPONENTS - 4) {
-            let curvature = ridge.aim_outsider(simd, table.row(member));
+        for (compensator, &weight) in weights.iter().enumerate().take(COMPONENTS - 4) {
+            let curvature = ridge.aim_outsider(simd, table.row(compensator));
             ridge.admit(simd, curvature);
-            factors.admit(member, weight, 1.0);
+            factors.admit(compensator, weight, 1.0);
         }
         let (mut direction, mut slopes, mut largest) = (vec![0.0; factors.room()], vec![0.0; factors.room()], 0f64);
         for component in (COMPONENTS - 4..COMPONENTS).cycle().take(100) {
             let step = 3.0 * stream.normal() / ridge.aim_outsider(simd, table.row(component)).sqrt();
-            ridge.direct(simd, &table, component, &factors.members, &mut direction);
+            ridge.direct(simd, &table, component, &factors.compensators, &mut direction);
             let (span, before) = (factors.span(simd, &direction, &mut slopes), weights.clone());
             if step > span.ends.0.max(-weights[component]) && step < span.ends.1 {
                 let found = factors.ln_change(simd, &slopes, step) - step * span.drift;

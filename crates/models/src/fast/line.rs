@@ -69,7 +69,7 @@ impl Line<'_> {
         let (mut bell, mut anchor) = (self.guess, inside(self.guess));
         for _ in 0..MOST_NEWTON_STEPS {
             let (gradient, curvature) = self.factors.derivatives(simd, self.direction, anchor - self.weight);
-            // The members' priors can bend the line the other way.
+            // The compensators' priors can bend the line the other way.
             let variance = 1.0 / curvature.max(0.2 / self.guess.variance);
             bell = Bell { mode: anchor + (gradient - self.drift) * variance, variance };
             let last = std::mem::replace(&mut anchor, inside(bell));

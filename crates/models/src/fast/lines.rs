@@ -1,7 +1,7 @@
 //! Line moves of the first layer's θ, with the allocations summed out.
 //!
 //! θ is scaled to weights w = sθ with s ~ Gamma(Σα + n), whose density is
-//! ∏ w^(α − 1) e^(−w) · ∏ (φw)^x. One component moves while the members, those above a random
+//! ∏ w^(α − 1) e^(−w) · ∏ (φw)^x. One component moves while the compensators, those above a random
 //! threshold, give way so that the fitted spectrum barely changes.
 
 use fearless_simd::{dispatch, prelude::*};
@@ -14,14 +14,14 @@ use super::effort::{Exposure, Rate};
 use super::factors::{Factors, SMALLEST};
 use super::line::Line;
 use super::ridge::Ridge;
-use super::survey::Surveyor;
+use super::scan::Scanner;
 use crate::chain::{Inputs, Priors, total};
 use crate::matrix::{Aligned, aligned};
 use crate::{Chain, Matrix};
 
 impl Chain {
     pub(crate) fn move_along_lines(&mut self) {
-        if !self.effort.is_spent() {
+        if !self.effort.has_moves() {
             return;
         }
         for (narrow, &weight) in self.line_table.values_mut().iter_mut().zip(self.work[0].weights.by_component.values())
@@ -49,12 +49,12 @@ impl Chain {
                 }
             });
         }
-        let samples = samples.zip(&mut self.shapes.surveyors).zip(&mut self.shapes.totals);
-        self.workers.each(samples, |scratch, sample, (((shares, effort), surveyor), size)| {
+        let samples = samples.zip(&mut self.shapes.scanners).zip(&mut self.shapes.totals);
+        self.workers.each(samples, |scratch, sample, (((shares, effort), scanner), size)| {
             *size = total(inputs.at(sample).1);
             if *size > 0 {
-                surveyor.stream = walk(&mut scratch.lines, sample, shares, effort);
-                dispatch!(level(), simd => scratch.lines.hand_over(simd, table, chosen, surveyor));
+                scanner.stream = walk(&mut scratch.lines, sample, shares, effort);
+                dispatch!(level(), simd => scratch.lines.hand_over(simd, table, chosen, scanner));
             }
         });
         self.update_shapes();
@@ -72,7 +72,7 @@ pub(crate) struct Lines {
     ridge: Ridge,
     factors: Factors,
     shapes: Vec<f64>,
-    /// Each component's place among the members.
+    /// Each component's place among the compensators.
     slots: Vec<Option<usize>>,
     /// The components that may move in this pass, each with the bar that its rate must clear.
     order: Vec<(usize, f64)>,
@@ -142,7 +142,7 @@ impl Lines {
                 bits = if component % 2 == 0 { stream.bits() } else { bits >> 32 };
                 let bar = (f64::from(bits as u32) + 0.5) / (1u64 << 32) as f64;
                 let bar = bar / f64::from(exposure.moves - pass as f32).clamp(1e-20, 1.0);
-                // Only a member's weight can change before its turn.
+                // Only a compensator's weight can change before its turn.
                 let rate = exposure.rate(self.shapes[component], rise).at(weights[component]);
                 self.order[chosen] = (component, bar);
                 chosen += usize::from(bar < if self.slots[component].is_some() { 1.0 } else { rate });
@@ -170,13 +170,13 @@ impl Lines {
     ) {
         let (slot, weight) = (self.slots[component], weights[component]);
         let curvature = match slot {
-            Some(slot) => self.ridge.aim_member(slot),
+            Some(slot) => self.ridge.aim_compensator(slot),
             None => self.ridge.aim_outsider(simd, table.row(component)),
         };
         if !(weight < self.ceiling && curvature > 0.0) {
             return;
         }
-        self.ridge.direct(simd, table, component, &self.factors.members, &mut self.direction);
+        self.ridge.direct(simd, table, component, &self.factors.compensators, &mut self.direction);
         let span = self.factors.span(simd, &self.direction, &mut self.slopes);
         let (step, variance) = self.ridge.nearest_step(simd, self.factors.means(), &self.direction);
         let line = Line {
@@ -203,35 +203,35 @@ impl Lines {
         }
     }
 
-    /// Aims the lines of the `chosen` components, which from here on are no members.
+    /// Aims the lines of the `chosen` components, which from here on are no compensators.
     #[inline(always)]
-    fn hand_over<S: Simd>(&mut self, simd: S, table: &Matrix<f32>, chosen: &[usize], surveyor: &mut Surveyor) {
+    fn hand_over<S: Simd>(&mut self, simd: S, table: &Matrix<f32>, chosen: &[usize], scanner: &mut Scanner) {
         for &component in chosen {
             if let Some(slot) = self.slots[component] {
-                let curvature = self.ridge.aim_member(slot);
+                let curvature = self.ridge.aim_compensator(slot);
                 self.dismiss(simd, slot, curvature);
             }
         }
-        surveyor.factors.copy_from(&self.factors);
+        scanner.factors.copy_from(&self.factors);
         for (place, &component) in chosen.iter().enumerate() {
-            surveyor.curvatures[place] = self.ridge.aim_outsider(simd, table.row(component)).max(1e-30);
-            self.ridge.direct(simd, table, component, &surveyor.factors.members, surveyor.directions.row_mut(place));
+            scanner.curvatures[place] = self.ridge.aim_outsider(simd, table.row(component)).max(1e-30);
+            self.ridge.direct(simd, table, component, &scanner.factors.compensators, scanner.directions.row_mut(place));
         }
     }
 
     #[inline(always)]
     fn admit<S: Simd>(&mut self, simd: S, component: usize, weight: f64, curvature: f64) {
-        self.slots[component] = Some(self.factors.members.len());
+        self.slots[component] = Some(self.factors.compensators.len());
         self.ridge.admit(simd, curvature);
         self.factors.admit(component, weight, self.shapes[component]);
     }
 
     #[inline(always)]
     fn dismiss<S: Simd>(&mut self, simd: S, slot: usize, curvature: f64) {
-        self.slots[self.factors.members[slot]] = None;
+        self.slots[self.factors.compensators[slot]] = None;
         self.ridge.dismiss(simd, slot, curvature);
         self.factors.dismiss(slot);
-        if let Some(&moved) = self.factors.members.get(slot) {
+        if let Some(&moved) = self.factors.compensators.get(slot) {
             self.slots[moved] = Some(slot);
         }
     }

@@ -11,9 +11,9 @@ mod lines;
 mod narrow;
 mod restaurant;
 mod ridge;
+mod scan;
 mod shapes;
 mod split_merge;
-mod survey;
 mod top;
 
 pub use effort::Effort;

@@ -1,8 +1,8 @@
 //! Updates of single shapes α = c·r above one fixed layer, with the exposures summed out.
 //!
 //! Most tables of a rare component are too small for the data to see. They follow α and α follows
-//! them, so alternating the two crawls. Here every sample surveys the component's line, α moves
-//! given the surveys alone, and every sample then lands on one of its points.
+//! them, so alternating the two crawls. Here every sample scans the component's line, α moves
+//! given the scans alone, and every sample then lands on one of its points.
 
 use fearless_simd::{dispatch, f64x8, prelude::*};
 use libm::{lgamma, log};
@@ -12,20 +12,20 @@ use mbn_core_distributions::vector::math::{self, LANES};
 use rayon::prelude::*;
 
 use super::lines::to_shares;
-use super::survey::{POINTS, Surveyor, Turn};
+use super::scan::{POINTS, Scanner, Turn};
 use super::top::reflect_shape;
 use crate::kernels::vector;
 use crate::{Chain, Counts, Effort, Matrix, State};
 
-/// The components surveyed in a sweep. They are no members, so they must be a small part of all.
+/// The components scanned in a sweep. They are no compensators, so they must be a small part of all.
 const MOST_TURNS: usize = 6;
 
 /// The space that these updates work in. It is empty where they do not apply.
 pub(crate) struct Shapes {
     turns: usize,
     pub(super) chosen: Vec<usize>,
-    pub(super) surveyors: Vec<Surveyor>,
-    /// The surveys by point, so that a vector spans samples: the masses, the ln w, and the foot.
+    pub(super) scanners: Vec<Scanner>,
+    /// The scans by point, so that a vector spans samples: the masses, the ln w, and the origin.
     points: Matrix,
     /// The counts that the first layer explains in each sample.
     pub(super) totals: Vec<u32>,
@@ -34,13 +34,13 @@ pub(crate) struct Shapes {
 impl Shapes {
     pub fn new(state: &State, counts: &Counts, effort: &Effort) -> Self {
         let first = &state.layers[0];
-        let applies = state.layers.len() == 1 && !first.learned && effort.is_spent_on_most();
+        let applies = state.layers.len() == 1 && !first.learned && effort.moves_most_samples();
         let (samples, turns) =
             if applies { (counts.samples(), first.components().div_ceil(4).min(MOST_TURNS)) } else { (0, 0) };
         Self {
             turns,
             chosen: Vec::with_capacity(first.components()),
-            surveyors: (0..samples).map(|_| Surveyor::new(counts.features(), turns)).collect(),
+            scanners: (0..samples).map(|_| Scanner::new(counts.features(), turns)).collect(),
             points: Matrix::filled(2 * POINTS + 1, samples.max(1).next_multiple_of(LANES), 0.0),
             totals: vec![0; samples],
         }
@@ -61,25 +61,24 @@ impl Shapes {
         !self.chosen.is_empty() && !self.totals.contains(&0)
     }
 
-    /// Gathers the surveys, and returns how many samples all but surely have the component.
+    /// Gathers the scans, and returns how many samples all but surely have the component.
     fn gather(&mut self) -> f64 {
         let (width, mut sure) = (self.points.width(), 0.0);
         let points = self.points.values_mut();
         points[..POINTS * width].fill(0.0);
         points[2 * POINTS * width..].fill(1.0);
-        for (sample, Surveyor { survey, .. }) in self.surveyors.iter().enumerate().filter(|one| self.totals[one.0] > 0)
-        {
+        for (sample, Scanner { scan, .. }) in self.scanners.iter().enumerate().filter(|one| self.totals[one.0] > 0) {
             for point in 0..POINTS {
-                points[point * width + sample] = survey.masses[point];
-                points[(POINTS + point) * width + sample] = survey.ln_weights[point];
+                points[point * width + sample] = scan.masses[point];
+                points[(POINTS + point) * width + sample] = scan.ln_weights[point];
             }
-            points[2 * POINTS * width + sample] = survey.off;
-            sure += f64::from(survey.off < 0.1);
+            points[2 * POINTS * width + sample] = scan.off;
+            sure += f64::from(scan.off < 0.1);
         }
         sure
     }
 
-    /// Σ over samples of ln of the total mass of their surveys.
+    /// Σ over samples of ln of the total mass of their scans.
     fn ln_evidence(&self, shape: f64) -> f64 {
         let (ln_gamma, points) = (lgamma(shape), &self.points);
         dispatch!(level(), simd => {
@@ -113,17 +112,17 @@ impl Chain {
         for place in 0..=self.shapes.chosen.len() {
             let (table, chosen, totals) = (&self.line_table, &self.shapes.chosen, &self.shapes.totals);
             let turn = |place: usize| chosen.get(place).map(|&component| Turn { table, component, place });
-            let (landing, surveying) = (last.and_then(|shape| Some((turn(place - 1)?, shape))), turn(place));
-            let samples = self.state.layers[0].hidden.par_rows_mut().zip(&mut self.shapes.surveyors);
-            self.workers.each(samples, |scratch, sample, (weights, surveyor)| {
+            let (landing, scanning) = (last.and_then(|shape| Some((turn(place - 1)?, shape))), turn(place));
+            let samples = self.state.layers[0].hidden.par_rows_mut().zip(&mut self.shapes.scanners);
+            self.workers.each(samples, |scratch, sample, (weights, scanner)| {
                 if totals[sample] == 0 {
                     return;
                 }
                 if let Some((turn, shape)) = landing {
-                    dispatch!(level(), simd => surveyor.land(simd, turn, shape, weights));
+                    dispatch!(level(), simd => scanner.land(simd, turn, shape, weights));
                 }
-                match surveying {
-                    Some(turn) => dispatch!(level(), simd => surveyor.survey(simd, turn, weights, &mut scratch.lines)),
+                match scanning {
+                    Some(turn) => dispatch!(level(), simd => scanner.scan(simd, turn, weights, &mut scratch.lines)),
                     None => to_shares(weights),
                 }
             });

@@ -5,3 +5,5 @@ mod hidden;
 mod scales;
 mod tables;
 mod weights;
+
+pub use weights::EtaStep;

@@ -1,9 +1,11 @@
 //! Learned weights, φ, and their prior, η.
 
-use mbn_core_distributions::{concentration_given_tables, dirichlet, table_count};
+use std::slice::ChunksExact;
+
+use mbn_core_distributions::{Stream, concentration_given_tables, dirichlet, table_count};
 use rayon::prelude::*;
 
-use crate::Chain;
+use crate::{Chain, EtaPrior};
 
 impl Chain {
     /// Draws η, which integrates φ out, and then φ, given the layer's feature counts.
@@ -28,21 +30,42 @@ impl Chain {
         }
     }
 
-    /// Each component is a restaurant whose customers are its feature counts.
     fn draw_eta(&mut self, layer: usize) {
         let Some(prior) = self.model.learn_eta else { return };
-        let (counts, eta) = (&self.work[layer].feature_counts, &mut self.state.layers[layer].eta);
-        let (scale, key) = (eta.iter().sum(), self.keys.next());
-        // Each η gives way to its feature's tables.
+        let (counts, eta) = (self.work[layer].feature_counts.values(), &mut self.state.layers[layer].eta);
+        let (step, key) = (EtaStep::new(prior, counts, eta), self.keys.next());
         self.workers.each(eta.par_iter_mut(), |_, feature, eta| {
-            let stream = &mut key.child(feature as u64).stream();
-            *eta = counts.rows().map(|counts| table_count(stream, counts[feature], *eta)).sum::<u64>() as f64;
+            step.seat(&mut key.child(feature as u64).stream(), feature, eta);
         });
-        let (stream, tables) = (&mut self.keys.next().stream(), eta.iter().sum::<f64>() as u64);
-        let customers = counts.rows().map(|counts| counts.iter().sum());
-        let scale = concentration_given_tables(stream, scale, prior.scale(eta.len()), tables, customers);
-        let shapes = &mut self.workers.claim().vectors[0];
-        shapes.iter_mut().zip(&*eta).for_each(|(shape, tables)| *shape = prior.shares + tables);
+        step.draw(&mut self.keys.next().stream(), eta, &mut self.workers.claim().vectors[0]);
+    }
+}
+
+/// The Gibbs step for η, on either back end. Each component is a restaurant whose customers are its feature counts.
+#[doc(hidden)]
+pub struct EtaStep<'a> {
+    prior: EtaPrior,
+    /// By component and feature.
+    counts: ChunksExact<'a, u64>,
+    scale: f64,
+}
+
+impl<'a> EtaStep<'a> {
+    pub fn new(prior: EtaPrior, counts: &'a [u64], eta: &[f64]) -> Self {
+        Self { prior, counts: counts.chunks_exact(eta.len()), scale: eta.iter().sum() }
+    }
+
+    /// Puts a feature's number of tables in the place of its η.
+    #[inline]
+    pub fn seat(&self, stream: &mut Stream, feature: usize, eta: &mut f64) {
+        *eta = self.counts.clone().map(|counts| table_count(stream, counts[feature], *eta)).sum::<u64>() as f64;
+    }
+
+    /// Once every feature is seated, puts the new η in the place of the tables. `shapes` is working space.
+    pub fn draw(self, stream: &mut Stream, eta: &mut [f64], shapes: &mut [f64]) {
+        let (tables, customers) = (eta.iter().sum::<f64>() as u64, self.counts.map(|counts| counts.iter().sum()));
+        let scale = concentration_given_tables(stream, self.scale, self.prior.scale(eta.len()), tables, customers);
+        shapes.iter_mut().zip(&*eta).for_each(|(shape, tables)| *shape = self.prior.shares + tables);
         dirichlet(stream, &shapes[..eta.len()], eta);
         eta.iter_mut().for_each(|share| *share *= scale);
     }

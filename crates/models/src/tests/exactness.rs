@@ -24,12 +24,7 @@ fn largest_z(case: &Case, sampler: Sampler, transition: fn(&mut Chain, Key)) -> 
 /// The transition passes, and fails with each of the bugs.
 #[track_caller]
 fn check(case: Case, sampler: Sampler, transition: fn(&mut Chain, Key), bugs: &[Bug]) {
-    let z = largest_z(&case, sampler, transition);
-    assert!(z < Z_LIMIT, "z = {z} for {case:?}");
-    for &bug in bugs {
-        let z = with_bug(bug, || largest_z(&case, sampler, transition));
-        assert!(z > Z_LIMIT, "{bug:?} went unnoticed, z = {z} for {case:?}");
-    }
+    mbn_testing::assert_exact(&case, Z_LIMIT, bugs, || largest_z(&case, sampler, transition));
 }
 
 #[test]
@@ -97,7 +92,7 @@ fn line_moves_alone() {
         chain.hold_globals();
         (0..3).for_each(|_| chain.move_along_lines());
     };
-    let bugs = [Bug::LinePriorIgnored, Bug::ProposalIgnored, Bug::PickingIgnored, Bug::MembersMayFall];
+    let bugs = [Bug::LinePriorIgnored, Bug::ProposalIgnored, Bug::PickingIgnored, Bug::CompensatorsMayFall];
     check(Case::fixed(Family::Mbn, &[]).large(60), Sampler::Fast, lines, &bugs);
     check(Case::fixed(Family::Pgbn, &[2]).large(500), Sampler::Fast, lines, &[]);
     check(Case::learned(Family::Mbn, &[20]).large(100_000), Sampler::Fast, lines, &[]);
@@ -107,7 +102,7 @@ fn line_moves_alone() {
 #[test]
 fn shape_updates_alone() {
     let shapes = |chain: &mut Chain, _| {
-        chain.effort.spend_nothing();
+        chain.effort.make_no_moves();
         for _ in 0..4 {
             chain.move_along_lines();
             // This passes the turn to the next components.

@@ -7,16 +7,15 @@ mod representations;
 pub(crate) mod statistics;
 mod versions;
 
-use std::cell::Cell;
 use std::sync::Arc;
 
 use mbn_core_distributions::Key;
+pub(crate) use mbn_testing::with_bug;
 use ndarray::{Array2, array};
 
 use crate::{Chain, Counts, Effort, EtaPrior, Family, Layer, Model, Sampler, Start, State, simulate_through_units};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Bug {
+mbn_testing::bugs! {
     /// The order that the paper prints.
     HiddenBeforeConcentration,
     WeightsBeforeEta,
@@ -29,22 +28,10 @@ pub(crate) enum Bug {
     ProposalIgnored,
     LinePriorIgnored,
     PickingIgnored,
-    MembersMayFall,
+    CompensatorsMayFall,
     VacanciesIgnored,
     OffCountedTwice,
     UrnAsPrinted,
-}
-
-thread_local! {
-    /// The test models are too small for rayon to split, so they stay on the test's thread.
-    pub(crate) static PLANTED: Cell<Option<Bug>> = const { Cell::new(None) };
-}
-
-pub(crate) fn with_bug<T>(bug: Bug, test: impl FnOnce() -> T) -> T {
-    PLANTED.set(Some(bug));
-    let result = test();
-    PLANTED.set(None);
-    result
 }
 
 const FAMILIES: [Family; 2] = [Family::Mbn, Family::Pgbn];

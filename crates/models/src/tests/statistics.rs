@@ -1,17 +1,9 @@
-//! Bounded functions of a draw, and a z-test on them and all their products.
+//! Bounded functions of a draw.
+
+pub(crate) use mbn_testing::Z_LIMIT;
+use mbn_testing::{dot, squash};
 
 use crate::{Counts, State};
-
-/// A correct sampler passes this with a chance of 6e-7 for each of a few hundred statistics.
-pub(crate) const Z_LIMIT: f64 = 5.0;
-
-fn squash(positive: f64) -> f64 {
-    (positive.ln() / 4.0).tanh()
-}
-
-fn dot(left: &[f64], right: &[f64]) -> f64 {
-    left.iter().zip(right).map(|(left, right)| left * right).sum()
-}
 
 /// Functions that do not depend on how learned components are labelled.
 pub(super) fn label_free(state: &State, counts: &Counts) -> Vec<f64> {
@@ -57,26 +49,7 @@ pub(super) fn all(state: &State, counts: &Counts) -> Vec<f64> {
     values
 }
 
-/// The largest |z| for a change of mean, from before to after, in a statistic or a product of two.
-pub(crate) fn largest_z(replicates: u64, mut before_and_after: impl FnMut(u64) -> [Vec<f64>; 2]) -> f64 {
-    // A pilot centres the statistics, which makes their products far more sensitive.
-    let pilot: Vec<Vec<f64>> = (0..200).map(|extra| before_and_after(replicates + extra)[0].clone()).collect();
-    let centres: Vec<f64> =
-        (0..pilot[0].len()).map(|at| pilot.iter().map(|values| values[at]).sum::<f64>() / 200.0).collect();
-    let size = centres.len() + 1;
-    let mut moments = vec![(0.0, 0.0); size * size];
-    for replicate in 0..replicates {
-        let [before, after] = before_and_after(replicate).map(|values| {
-            values.iter().zip(&centres).map(|(value, centre)| value - centre).chain([1.0]).collect::<Vec<f64>>()
-        });
-        for (first, row) in moments.chunks_mut(size).enumerate() {
-            for (second, (sum, squares)) in row[..=first].iter_mut().enumerate() {
-                let change = after[first] * after[second] - before[first] * before[second];
-                (*sum, *squares) = (*sum + change, *squares + change * change);
-            }
-        }
-    }
-    assert!(moments.iter().all(|moment| moment.1.is_finite()), "a statistic is not finite");
-    // The small term keeps the rounding of a statistic that never moves from counting as a change.
-    moments.iter().map(|(sum, squares)| sum.abs() / (squares + 1e-12).sqrt()).fold(0.0, f64::max)
+/// The largest |z| for a change in the statistics, over so many replicates and a pilot.
+pub(crate) fn largest_z(replicates: u64, before_and_after: impl FnMut(u64) -> [Vec<f64>; 2]) -> f64 {
+    mbn_testing::largest_z_of_changes((replicates..replicates + 200).chain(0..replicates).map(before_and_after), 0.0)
 }

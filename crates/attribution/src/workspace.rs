@@ -1,7 +1,7 @@
 //! One tumour's working space: its counts, its current means, and the lines it can move along.
 //!
-//! On a signature's line the *members* give way, so that the means change as little as they can.
-//! The members are the other eligible signatures above a threshold. No move takes one down to the
+//! On a signature's line the *compensators* give way, so that the means change as little as they can.
+//! The compensators are the other eligible signatures above a threshold. No move takes one down to the
 //! threshold, so the line is the same from all its points, and moving along it is a shear.
 
 use fearless_simd::{dispatch, f64x8, prelude::*};
@@ -11,16 +11,16 @@ use crate::Catalogue;
 use crate::lanes::{LANES, add_four, add_scaled, dot, dot_four, put, vector};
 use crate::state::Tumour;
 
-/// How many signatures, those with the largest typical exposures, are eligible to be members.
+/// How many signatures, those with the largest typical exposures, are eligible to be compensators.
 const SLOTS: usize = 24;
-/// Scales the pull of a member toward its typical exposure, which stands in for its prior.
+/// Scales the pull of a compensator toward its typical exposure, which stands in for its prior.
 const STIFFNESS: f64 = 1.0;
 /// The lowest threshold, as a share of the tumour.
 const LOWEST_THRESHOLD: f64 = 0.001;
 
 pub(crate) struct Line {
     pub signature: usize,
-    /// What the member in each slot gives up for a unit of the signature.
+    /// What the compensator in each slot gives up for a unit of the signature.
     pub give: [f64; SLOTS],
     /// What that unit does to the means.
     pub change: Vec<f64>,
@@ -28,7 +28,7 @@ pub(crate) struct Line {
     pub curvature: f64,
 }
 
-pub(crate) struct Walker {
+pub(crate) struct Workspace {
     pub stream: Stream,
     pub whole_counts: Vec<u32>,
     pub counts: Vec<f64>,
@@ -39,9 +39,9 @@ pub(crate) struct Walker {
     /// The signature in each slot.
     pub eligible: Vec<usize>,
     pub threshold: f64,
-    /// The slots of the members.
-    pub members: Vec<usize>,
-    /// The inverse of the members' Gram matrix, by slot; zero in the other slots.
+    /// The slots of the compensators.
+    pub compensators: Vec<usize>,
+    /// The inverse of the compensators' Gram matrix, by slot; zero in the other slots.
     inverse: Box<[[f64; SLOTS]; SLOTS]>,
     /// Two, for swaps.
     pub lines: [Line; 2],
@@ -49,7 +49,7 @@ pub(crate) struct Walker {
     pub spare_exposures: Vec<f64>,
 }
 
-impl Walker {
+impl Workspace {
     pub fn new(whole_counts: Vec<u32>, signatures: usize) -> Self {
         let counts: Vec<f64> = whole_counts.iter().map(|&count| f64::from(count)).collect();
         let zeros = || vec![0.0; counts.len()];
@@ -60,7 +60,7 @@ impl Walker {
             metric: zeros(),
             eligible: Vec::new(),
             threshold: 0.0,
-            members: Vec::with_capacity(SLOTS),
+            compensators: Vec::with_capacity(SLOTS),
             inverse: Box::new([[0.0; SLOTS]; SLOTS]),
             lines: [0, 1].map(|signature| Line { signature, give: [0.0; SLOTS], change: zeros(), curvature: 1.0 }),
             spare_channels: zeros(),
@@ -83,12 +83,12 @@ impl Walker {
         self.eligible.truncate(SLOTS);
     }
 
-    /// Draws a threshold, which does not depend on the exposures, and finds the members.
-    pub fn gather_members(&mut self, catalogue: &Catalogue, tumour: &Tumour) {
+    /// Draws a threshold, which does not depend on the exposures, and finds the compensators.
+    pub fn gather_compensators(&mut self, catalogue: &Catalogue, tumour: &Tumour) {
         catalogue.mix(&tumour.exposures, &mut self.means);
         let lowest = (0.1 * self.total.sqrt()).max(LOWEST_THRESHOLD * self.total);
         self.threshold = lowest * libm::exp(3.0 * self.stream.uniform());
-        self.members.clear();
+        self.compensators.clear();
         *self.inverse = [[0.0; SLOTS]; SLOTS];
         for slot in 0..self.eligible.len() {
             if tumour.exposures[self.eligible[slot]] > self.threshold {
@@ -98,8 +98,8 @@ impl Walker {
         }
     }
 
-    /// Moves to the foot of the signature's line, where it is absent, and returns the exposure it
-    /// had. The foot may be out of bounds: [`Self::land`] must follow.
+    /// Moves to the origin of the signature's line, where it is absent, and returns the exposure it
+    /// had. The origin may be out of bounds: [`Self::land`] must follow.
     pub fn lift(&mut self, catalogue: &Catalogue, tumour: &mut Tumour, signature: usize) -> f64 {
         self.dismiss(signature);
         self.aim(catalogue, signature, 0);
@@ -108,7 +108,7 @@ impl Walker {
         exposure
     }
 
-    /// Moves from the foot of a line to the given exposure.
+    /// Moves from the origin of a line to the given exposure.
     pub fn land(&mut self, tumour: &mut Tumour, line: usize, exposure: f64) {
         self.shift(tumour, line, exposure);
         let slot = self.eligible.iter().position(|&signature| signature == self.lines[line].signature);
@@ -117,7 +117,7 @@ impl Walker {
         }
     }
 
-    /// Finds the line of a signature that is not a member.
+    /// Finds the line of a signature that is not a compensator.
     pub fn aim(&mut self, catalogue: &Catalogue, signature: usize, line: usize) {
         let (line, weighted, own) =
             (&mut self.lines[line], &mut self.spare_channels[..], catalogue.spectrum(signature));
@@ -128,19 +128,19 @@ impl Walker {
             for index in 0..weighted.len() / LANES {
                 put(vector(simd, own, index) * vector(simd, &self.metric, index), weighted, index);
             }
-            for (row, &slot) in rows.iter_mut().zip(&self.members) {
+            for (row, &slot) in rows.iter_mut().zip(&self.compensators) {
                 *row = catalogue.spectrum(self.eligible[slot]);
             }
-            // Four members at a time, since one sum by itself waits on each addition.
-            let blocks = self.members.len().div_ceil(4);
+            // Four compensators at a time, since one sum by itself waits on each addition.
+            let blocks = self.compensators.len().div_ceil(4);
             for block in 0..blocks {
                 let dots = dot_four(simd, weighted, &rows[4 * block..][..4]);
-                for (at, &slot) in self.members[4 * block..].iter().take(4).enumerate() {
+                for (at, &slot) in self.compensators[4 * block..].iter().take(4).enumerate() {
                     overlaps[slot] = dots[at];
                 }
             }
             let mut give = [f64x8::splat(simd, 0.0); SLOTS / LANES];
-            for &slot in &self.members {
+            for &slot in &self.compensators {
                 for (index, part) in give.iter_mut().enumerate() {
                     *part += vector(simd, &self.inverse[slot], index) * overlaps[slot];
                 }
@@ -148,7 +148,7 @@ impl Walker {
             for (index, &part) in give.iter().enumerate() {
                 put(part, &mut line.give, index);
             }
-            for (at, &slot) in self.members.iter().enumerate() {
+            for (at, &slot) in self.compensators.iter().enumerate() {
                 scales[at] = -line.give[slot];
             }
             for block in 0..blocks {
@@ -160,7 +160,7 @@ impl Walker {
         });
     }
 
-    /// At the foot of a line, the slope of the approximate log posterior.
+    /// At the origin of a line, the slope of the approximate log posterior.
     pub fn slope(&mut self, tumour: &Tumour, line: usize) -> f64 {
         let (line, residuals) = (&self.lines[line], &mut self.spare_channels[..]);
         let fit = dispatch!(level(), simd => {
@@ -171,12 +171,12 @@ impl Walker {
             dot(simd, residuals, &line.change)
         });
         let pull = |&slot: &usize| {
-            let member = self.eligible[slot];
+            let compensator = self.eligible[slot];
             line.give[slot]
-                * self.stiffness(tumour, member)
-                * (tumour.exposures[member] - tumour.tuning.typical[member])
+                * self.stiffness(tumour, compensator)
+                * (tumour.exposures[compensator] - tumour.tuning.typical[compensator])
         };
-        fit + self.members.iter().map(pull).sum::<f64>()
+        fit + self.compensators.iter().map(pull).sum::<f64>()
     }
 
     fn stiffness(&self, tumour: &Tumour, signature: usize) -> f64 {
@@ -190,7 +190,7 @@ impl Walker {
         }
         let line = &self.lines[line];
         tumour.exposures[line.signature] += step;
-        for &slot in &self.members {
+        for &slot in &self.compensators {
             tumour.exposures[self.eligible[slot]] -= step * line.give[slot];
         }
         dispatch!(level(), simd => add_scaled(simd, &mut self.means, step, &line.change));
@@ -201,21 +201,21 @@ impl Walker {
         let line = &self.lines[line];
         let (mut border, pivot) = (line.give, line.curvature + self.stiffness(tumour, line.signature));
         border[slot] = -1.0;
-        self.members.push(slot);
+        self.compensators.push(slot);
         self.add_outer_product(&border, 1.0 / pivot);
     }
 
     fn dismiss(&mut self, signature: usize) {
-        let Some(place) = self.members.iter().position(|&slot| self.eligible[slot] == signature) else { return };
-        let slot = self.members.swap_remove(place);
+        let Some(place) = self.compensators.iter().position(|&slot| self.eligible[slot] == signature) else { return };
+        let slot = self.compensators.swap_remove(place);
         let border = std::mem::replace(&mut self.inverse[slot], [0.0; SLOTS]);
         self.add_outer_product(&border, -1.0 / border[slot]);
-        self.members.iter().for_each(|&member| self.inverse[member][slot] = 0.0);
+        self.compensators.iter().for_each(|&compensator| self.inverse[compensator][slot] = 0.0);
     }
 
     fn add_outer_product(&mut self, border: &[f64; SLOTS], scale: f64) {
         dispatch!(level(), simd => {
-            for &slot in &self.members {
+            for &slot in &self.compensators {
                 add_scaled(simd, &mut self.inverse[slot], scale * border[slot], border);
             }
         });

@@ -1,4 +1,4 @@
-//! The posterior at eight points of a line: its foot, and a grid of seven exposures.
+//! The posterior at eight points of a line: its origin, and a grid of seven exposures.
 //!
 //! The grid is evenly spaced in the quantiles of a guide, and passes through the current exposure,
 //! or has a random offset if the signature is absent. It is the same grid from each of its points,
@@ -13,7 +13,7 @@ use crate::lanes::LANES;
 use crate::line_likelihood::ln_fits;
 use crate::population::Normal;
 use crate::state::Tumour;
-use crate::walker::Walker;
+use crate::workspace::Workspace;
 
 const GRID: f64 = (LANES - 1) as f64;
 /// The log mass of a point out of bounds; finite, so that differences are never NaN.
@@ -41,23 +41,30 @@ impl Guide {
     }
 }
 
-/// Point 0 is the foot. Point 1 is the current exposure, if there is one.
+/// Point 0 is the origin. Point 1 is the current exposure, if there is one.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Survey {
+pub(crate) struct Scan {
     pub exposures: [f64; LANES],
     /// ln w − s.
     pub magnitudes: [f64; LANES],
-    /// The log of the likelihood and the members' priors, times the stretch of ln w that the point stands for.
+    /// The log of the likelihood and the compensators' priors, times the stretch of ln w that the point stands for.
     pub ln_masses: [f64; LANES],
 }
 
-impl Survey {
-    /// Surveys a line from its foot. `guess` stands in for the signature's magnitude in the guide.
-    pub fn new(given: Given, walker: &mut Walker, tumour: &Tumour, line: usize, current: f64, guess: Normal) -> Self {
+impl Scan {
+    /// Scans a line from its origin. `guess` stands in for the signature's magnitude in the guide.
+    pub fn new(
+        given: Given,
+        workspace: &mut Workspace,
+        tumour: &Tumour,
+        line: usize,
+        current: f64,
+        guess: Normal,
+    ) -> Self {
         let prior = Normal { mean: guess.mean + tumour.burden, ..guess };
-        let guide = Guide::new(walker.slope(tumour, line), walker.lines[line].curvature, prior);
+        let guide = Guide::new(workspace.slope(tumour, line), workspace.lines[line].curvature, prior);
         let place = (current > 0.0).then(|| (libm::log(current) - guide.centre) / guide.scale);
-        let offset = place.map_or_else(|| walker.stream.uniform(), |t| 0.5 + 0.5 * t / (2.0 + t * t).sqrt());
+        let offset = place.map_or_else(|| workspace.stream.uniform(), |t| 0.5 + 0.5 * t / (2.0 + t * t).sqrt());
         let mut places = [place.unwrap_or(0.0); LANES];
         for (point, place) in places.iter_mut().enumerate().skip(1 + usize::from(current > 0.0)) {
             let turned = offset + (point - 1) as f64 / GRID;
@@ -76,7 +83,7 @@ impl Survey {
                 ln_stretches = [0.0; LANES];
             }
             ln_stretches[0] = 0.0;
-            let ln_densities = ln_densities(simd, given, walker, tumour, line, f64x8::load_array(simd, exposures));
+            let ln_densities = ln_densities(simd, given, workspace, tumour, line, f64x8::load_array(simd, exposures));
             let mut ln_masses = (ln_densities + f64x8::load_array(simd, ln_stretches)).to_array();
             for point in 1..LANES {
                 if ln_exposures[point] != bounded[point] {
@@ -97,8 +104,8 @@ impl Survey {
         Weights::new(ln_weights)
     }
 
-    /// Rules out the foot.
-    pub fn without_foot(mut self) -> Self {
+    /// Rules out the origin.
+    pub fn without_origin(mut self) -> Self {
         self.ln_masses[0] = FORBIDDEN;
         self
     }
@@ -129,28 +136,28 @@ impl Weights {
     }
 }
 
-/// The log likelihood and the members' log priors, up to a constant, at eight exposures on a line.
+/// The log likelihood and the compensators' log priors, up to a constant, at eight exposures on a line.
 #[inline(always)]
 fn ln_densities<S: Simd>(
     simd: S,
     given: Given,
-    walker: &Walker,
+    workspace: &Workspace,
     tumour: &Tumour,
     line: usize,
     exposures: f64x8<S>,
 ) -> f64x8<S> {
-    let line = &walker.lines[line];
-    let mut sum = ln_fits(simd, &walker.counts, &walker.means, &line.change, given.population.noise, exposures);
+    let line = &workspace.lines[line];
+    let mut sum = ln_fits(simd, &workspace.counts, &workspace.means, &line.change, given.population.noise, exposures);
     let mut lowest = f64x8::splat(simd, f64::INFINITY);
-    for &slot in &walker.members {
-        let member = walker.eligible[slot];
+    for &slot in &workspace.compensators {
+        let compensator = workspace.eligible[slot];
         let (left, prior) =
-            (exposures * -line.give[slot] + tumour.exposures[member], given.population.magnitudes[member]);
+            (exposures * -line.give[slot] + tumour.exposures[compensator], given.population.magnitudes[compensator]);
         lowest = lowest.min(left);
         let ln_left = math::ln(simd, left.max(1e-300));
         let gap = ln_left - (prior.mean + tumour.burden);
         sum -= ln_left + gap * gap * (0.5 / prior.variance);
     }
-    let bound = if planted!(MembersMayFall) { 0.0 } else { walker.threshold };
+    let bound = if planted!(CompensatorsMayFall) { 0.0 } else { workspace.threshold };
     lowest.simd_gt(bound).select(sum, f64x8::splat(simd, FORBIDDEN))
 }
