@@ -54,3 +54,18 @@ fn exactly_the_planted_groups_are_robust() {
     sandbox.ok(&format!("{fit} --chains 1 --draws 5 --out single"));
     sandbox.fails("consensus single", 2, "chain");
 }
+
+#[test]
+fn a_report_finds_the_consensus_once_for_each_set_of_results() {
+    let sandbox = Sandbox::with_cohort();
+    let fit = "fit cohort/counts.tsv --layers 3 --chains 2 --warmup 20";
+    sandbox.ok(&format!("{fit} --draws 10 --out run"));
+    sandbox.ok("resume run --draws 30");
+    sandbox.ok(&format!("{fit} --draws 30 --out whole"));
+    // The consensus cannot be found without these.
+    std::fs::remove_file(sandbox.path("run/draws/chain-1/weights1-000000.parquet")).unwrap();
+    sandbox.fails("consensus run", 1, "weights1-000000.parquet");
+    sandbox.ok("report run");
+    assert!(sandbox.read("run/report.html").contains("Consensus components of layer 1"));
+    assert!(sandbox.read("run/report.html") == sandbox.read("whole/report.html"));
+}

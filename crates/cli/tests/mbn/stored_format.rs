@@ -1,44 +1,111 @@
-//! Run folders of every released format must open and resume. Never write these fixtures again.
+//! Run folders of every released format must open, report and resume. Never write these fixtures again.
 
 use std::fs;
 use std::path::Path;
 
-use crate::sandbox::{Sandbox, files_in, number};
+use crate::sandbox::{Sandbox, files_in};
 
-fn copy_fixture(sandbox: &Sandbox, name: &str) {
-    for (path, bytes) in files_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1").join(name)) {
-        let path = sandbox.path(name).join(path);
+const FORMATS: [&str; 2] = ["format-1", "format-2"];
+
+/// A copy of a format's fixtures, and the names of its runs.
+fn fixtures(format: &str) -> (Sandbox, Vec<String>) {
+    let (sandbox, mut runs) = (Sandbox::new(), Vec::new());
+    for (name, bytes) in files_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(format)) {
+        runs.extend(name.parent().filter(|_| name.ends_with("run.toml")).map(|run| run.display().to_string()));
+        let path = sandbox.path("").join(name);
         fs::create_dir_all(path.parent().unwrap()).unwrap();
         fs::write(path, bytes).unwrap();
     }
+    assert!(runs.len() >= 10);
+    (sandbox, runs)
+}
+
+fn tables(sandbox: &Sandbox, run: &str) -> [String; 2] {
+    ["exposures", "parameters"].map(|table| sandbox.read(&format!("{run}/{table}.tsv")))
+}
+
+/// Under its own seed, a chain that lost its checkpoint would make the same draws again. Under
+/// another, only one that kept every draw and its whole state ends as the fixture's writer did.
+fn resume_under_another_seed(sandbox: &Sandbox, run: &str) {
+    let config = format!("{run}/run.toml");
+    sandbox.write(&config, sandbox.read(&config).replace("\nseed = 1\n", "\nseed = 99\n"));
+    let was_finished = fs::remove_file(sandbox.path(&format!("{run}/summary.json"))).is_ok();
+    let more = if was_finished && sandbox.path(&format!("{run}/draws")).exists() { "--draws 20" } else { "" };
+    let said = sandbox.ok(&format!("resume {run} {more}")).1;
+    assert!(!said.contains("damaged"), "{said}");
 }
 
 #[test]
-fn finished_runs_of_format_1_open_and_extend() {
-    for name in ["fit", "attribute"] {
-        let sandbox = Sandbox::new();
-        copy_fixture(&sandbox, name);
-        let stored = sandbox.table(&format!("{name}/exposures.tsv"));
-        // Summarising the stored draws again must give the stored means.
-        fs::remove_file(sandbox.path(&format!("{name}/summary.json"))).unwrap();
-        sandbox.ok(&format!("resume {name}"));
-        let again = sandbox.table(&format!("{name}/exposures.tsv"));
-        assert!(
-            stored.len() == again.len()
-                && stored.iter().zip(&again).all(|(a, b)| (number(a, "mean") - number(b, "mean")).abs() < 1e-6)
-        );
-        sandbox.ok(&format!("resume {name} --draws 20"));
-        assert_eq!(sandbox.summary(name)["draws"], 20);
-        sandbox.ok(&if name == "fit" { "consensus fit".into() } else { format!("report {name}") });
+fn stored_runs_resume_with_every_draw_kept() {
+    for format in FORMATS {
+        let (sandbox, runs) = fixtures(format);
+        for run in &runs {
+            resume_under_another_seed(&sandbox, run);
+            assert_eq!(tables(&sandbox, run), tables(&sandbox, &format!("expected/{run}")), "{format}/{run}");
+        }
     }
 }
 
 #[test]
-fn unfinished_runs_of_format_1_resume() {
-    for name in ["unfinished", "under-prior"] {
-        let sandbox = Sandbox::new();
-        copy_fixture(&sandbox, name);
-        sandbox.ok(&format!("resume {name}"));
-        assert_eq!(sandbox.summary(name)["samples"], 4);
+fn a_run_that_starts_again_is_told_from_one_that_resumes() {
+    let (sandbox, _) = fixtures("format-1");
+    for (run, lost) in
+        [("stopped-mbn", &["chain-2", "chain-2.previous"][..]), ("finished-hurdle-prior", &["tumours-1"])]
+    {
+        lost.iter().for_each(|name| fs::remove_file(sandbox.path(&format!("{run}/checkpoints/{name}.bin"))).unwrap());
+        resume_under_another_seed(&sandbox, run);
+        assert_ne!(tables(&sandbox, run), tables(&sandbox, &format!("expected/{run}")));
+    }
+}
+
+#[test]
+fn finished_runs_report_and_their_settings_and_priors_give_the_same_tables() {
+    for format in FORMATS {
+        let (sandbox, runs) = fixtures(format);
+        for run in runs.iter().filter(|run| run.starts_with("finished")) {
+            sandbox.ok(&format!("report {run}"));
+            assert!(sandbox.read(&format!("{run}/report.html")).contains("sample4"));
+            let task =
+                if sandbox.read(&format!("{run}/run.toml")).contains("task = \"fit\"") { "fit" } else { "attribute" };
+            sandbox.ok(&format!("{task} --config {run}/run.toml --overwrite --out again"));
+            assert_eq!(tables(&sandbox, "again"), tables(&sandbox, run), "{format}/{run}");
+            let prior = |run: &str| fs::read(sandbox.path(&format!("{run}/prior.json"))).ok();
+            assert_eq!(prior("again"), prior(run), "{format}/{run}");
+        }
+        sandbox.ok("consensus finished-mbn");
+        assert!(!sandbox.table("finished-mbn/consensus.tsv").is_empty());
+    }
+}
+
+/// Changes a checkpoint, and gives it the checksum of a whole one.
+fn reseal(path: &Path, change: impl Fn(&mut [u8])) {
+    let mut bytes = fs::read(path).unwrap();
+    change(&mut bytes);
+    let checksum = crc32fast::hash(&[&bytes[8..12], &bytes[16..]].concat());
+    bytes[12..16].copy_from_slice(&checksum.to_le_bytes());
+    fs::write(path, bytes).unwrap();
+}
+
+#[test]
+fn a_whole_checkpoint_that_is_not_understood_is_refused_and_no_draw_is_deleted() {
+    for (from, to, message) in [
+        (&b"mbn-ckpt\x02"[..], &b"mbn-ckpt\x03"[..], "has format 3, from a later mbn"),
+        (b"mbn-ckpt\x02", b"mbn-ckpt\x00", "there is no such format"),
+        (b"mbn-ckpt\x02", b"mbn-ckpt\x01", "as format 1"),
+        (b"label_free", b"label_frei", "unknown field `label_frei`"),
+        (b"version\x01", b"version\x07", "it holds version 7 of `hurdle`, but this mbn expects version 1"),
+        (b"presence", b"presense", "unknown field `presense`"),
+    ] {
+        let (sandbox, _) = fixtures("format-2");
+        let path = sandbox.path("finished-hurdle/checkpoints/chain-2.bin");
+        reseal(&path, |bytes| {
+            let at = bytes.windows(from.len()).position(|window| window == from).unwrap();
+            bytes[at..][..to.len()].copy_from_slice(to);
+        });
+        let kept = || (files_in(&sandbox.path("finished-hurdle/draws")), fs::read(&path).unwrap());
+        let before = kept();
+        sandbox.fails("resume finished-hurdle --draws 20", 2, message);
+        sandbox.fails("resume finished-hurdle --only-chain 2", 2, "chain-2.bin");
+        assert!(before.0.len() == 4 && kept() == before);
     }
 }

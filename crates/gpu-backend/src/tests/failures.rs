@@ -2,10 +2,11 @@
 
 use mbn_models::{Family, Key, ModelError};
 
+use super::Bug;
 use super::cases::{Case, after_sweeps};
-use super::{Bug, with_bug};
 use crate::limits::MOST_COMPONENTS;
 use crate::{Gpu, GpuChain, GpuError, Limits, devices};
+use mbn_testing::with_bug;
 
 fn chain(gpu: &Gpu, case: &Case) -> Result<GpuChain, GpuError> {
     let (state, counts) = case.simulate(Key::new(1));
