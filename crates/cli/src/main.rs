@@ -45,10 +45,7 @@ fn choose_vector_path() -> anyhow::Result<()> {
 /// Libraries name a setting, which here is a flag.
 fn in_flags(error: anyhow::Error) -> anyhow::Error {
     let Some(RunError::Setting(setting)) = error.downcast_ref() else { return error };
-    bad_input(setting.worded(|name, value| {
-        let flag = format!("--{}", name.replace('_', "-"));
-        value.map_or(flag.clone(), |value| format!("{flag} {value}"))
-    }))
+    bad_input(setting.in_flags())
 }
 
 fn bad_input(cause: impl ToString) -> anyhow::Error {

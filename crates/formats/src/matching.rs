@@ -1,5 +1,6 @@
 //! Putting two tables into the same order, by label and never by position.
 
+use crate::error::Fault;
 use crate::matrix::is_numbering;
 use crate::wording::{counted, first_few, missing_and_extra};
 use crate::{Catalogue, CountTable, MatchError, Scheme};
@@ -41,7 +42,7 @@ pub fn match_features(counts: CountTable, catalogue: &Catalogue) -> Result<Match
         }
         (Some(ours), Some(theirs)) if ours != theirs => {
             let cause = format!("the counts have {ours} channels, but the catalogue has {theirs}");
-            return Err(MatchError(cause));
+            return Err(MatchError::new(cause));
         }
         _ => {}
     }
@@ -71,7 +72,7 @@ impl CountTable {
     /// # Errors
     /// If the samples or the features differ.
     pub fn aligned_like(&self, other: &CountTable) -> Result<CountTable, MatchError> {
-        let differ = |what, how| MatchError(format!("the two tables differ in {what} ({how})"));
+        let differ = |what, how| MatchError::new(format!("the two tables differ in {what} ({how})"));
         let targets = match (self.scheme(), other.scheme()) {
             (Some(fine), Some(Scheme::Sbs96)) if fine.refines_sbs96() => fine.sbs96_positions(),
             _ => positions(self.features(), other.features(), self.absent_is_zero)
@@ -124,16 +125,15 @@ fn mismatch(counts: &CountTable, catalogue: &Catalogue, difference: &str) -> Mat
     } else if unlabelled(theirs, catalogue.names(), ours.len()) {
         ("catalogue", counts.scheme().is_some())
     } else {
-        return MatchError(format!("the features of the counts differ from the catalogue's ({difference})"));
+        return MatchError::new(format!("the features of the counts differ from the catalogue's ({difference})"));
     };
     MatchError(if is_channels {
-        format!(
-            "the channels of the {table} have no labels, and their order cannot be guessed; add \
-             labels, or give --channel-order sigprofiler (alphabetical) or --channel-order \
-             substitution (grouped by substitution)"
-        )
+        let cause = "the channels of the {} have no labels, and their order cannot be guessed; add labels, or give \
+                     <channel_order=sigprofiler> (alphabetical) or <channel_order=substitution> (grouped by substitution)";
+        Fault::of_setting("channel_order", cause, &[&table])
     } else {
-        format!("the features of the {table} have no labels; name them with --feature-names")
+        let cause = "the features of the {} have no labels; name them with <feature_names>";
+        Fault::of_setting("feature_names", cause, &[&table])
     })
 }
 
@@ -157,7 +157,7 @@ fn check_producible(counts: &CountTable, catalogue: &Catalogue) -> Result<(), Ma
     }
     let features = counts.features().iter().zip(seen);
     let features: Vec<_> = features.filter_map(|(label, seen)| seen.then_some(label)).collect();
-    Err(MatchError(format!(
+    Err(MatchError::new(format!(
         "no signature can produce {}, counted in {} ({}); include more signatures, or use another \
          catalogue",
         first_few(&features),
@@ -167,5 +167,5 @@ fn check_producible(counts: &CountTable, catalogue: &Catalogue) -> Result<(), Ma
 }
 
 fn to_match_error(error: impl ToString) -> MatchError {
-    MatchError(error.to_string())
+    MatchError::new(error.to_string())
 }

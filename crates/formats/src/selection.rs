@@ -1,5 +1,6 @@
 //! Choosing signatures from a catalogue by name.
 
+use crate::error::Fault;
 use crate::wording::quoted;
 use crate::{Catalogue, CatalogueError};
 
@@ -21,8 +22,8 @@ impl Catalogue {
         let kept: Vec<_> =
             (0..self.names().len()).filter(|&k| (include.is_empty() || included[k]) && !excluded[k]).collect();
         if kept.is_empty() {
-            let cause = "--include and --exclude leave no signature";
-            return Err(CatalogueError(cause.into()));
+            let cause = "<include> and <exclude> leave no signature";
+            return Err(CatalogueError(Fault::of_setting("exclude", cause, &[])));
         }
         Ok(self.subset(&kept))
     }
@@ -37,7 +38,7 @@ impl Catalogue {
                     marks[index] = true;
                 }
             } else {
-                return Err(CatalogueError(format!(
+                return Err(CatalogueError::new(format!(
                     "the catalogue has no signature {}; the nearest is {}",
                     quoted(name),
                     quoted(self.nearest(name))

@@ -34,7 +34,7 @@ impl Values {
         match number::digits(text) {
             Some(value) => Ok(value),
             None => {
-                let value = self.number(text).map_err(|cause| Fault::at(place(), cause))?;
+                let value = self.number(text).map_err(|fault| fault.after(place()))?;
                 self.check(value, place)
             }
         }
@@ -58,23 +58,23 @@ impl Values {
         Err(Fault::at(place(), format!("{shown} {cause}")))
     }
 
-    fn number(&self, text: &str) -> Result<f64, String> {
+    fn number(&self, text: &str) -> Result<f64, Fault> {
         let noun = self.noun();
         match number::parse(text, self.mark.unwrap_or(Point)) {
             Some(value) if self.mark.is_some() || number::parse(text, Comma) == Some(value) => Ok(value),
-            Some(_) => Err(format!(
-                "{} could hold a decimal mark or a thousands mark; say which with --decimal-mark \
-                 point or --decimal-mark comma",
-                quoted(text)
-            )),
-            None if text.is_empty() => Err(format!("the {noun} is empty; write 0 if there are none")),
+            Some(_) => {
+                let cause = "{} could hold a decimal mark or a thousands mark; say which with <decimal_mark=point> or \
+                             <decimal_mark=comma>";
+                Err(Fault::of_setting("decimal_mark", cause, &[&quoted(text)]))
+            }
+            None if text.is_empty() => Err(Fault::new(format!("the {noun} is empty; write 0 if there are none"))),
             None if number::is_missing(text) => {
-                Err(format!("{} is not a {noun}; write 0 if there are none", quoted(text)))
+                Err(Fault::new(format!("{} is not a {noun}; write 0 if there are none", quoted(text))))
             }
             None if number::is_number(text) => {
-                Err(format!("{} has another decimal mark than the rest of the table", quoted(text)))
+                Err(Fault::new(format!("{} has another decimal mark than the rest of the table", quoted(text))))
             }
-            None => Err(format!("{} is not a number", quoted(text))),
+            None => Err(Fault::new(format!("{} is not a number", quoted(text)))),
         }
     }
 

@@ -7,7 +7,7 @@ use mbn_models::ModelError;
 #[non_exhaustive]
 pub enum GpuError {
     /// No driver offers a device that runs compute shaders.
-    #[error("no GPU was found: install a Vulkan, Metal or DX12 driver, or use `--backend cpu`")]
+    #[error("no GPU was found: install a Vulkan, Metal or DX12 driver, or set the backend to `cpu`")]
     NoAdapter,
     /// The index is beyond the list of [`devices`](crate::devices).
     #[error("there is no device {index}; `mbn devices` lists the {found} found, numbered from 0")]
@@ -18,7 +18,7 @@ pub enum GpuError {
         found: usize,
     },
     /// The model or the counts are beyond a limit of this back end.
-    #[error("the GPU back end cannot run this: {0}; use `--backend cpu`")]
+    #[error("the GPU back end cannot run this: {0}; set the backend to `cpu`")]
     Unsupported(String),
     /// The device was reset, removed or destroyed. Every chain on it has lost its state.
     #[error("the GPU was lost: {0}")]

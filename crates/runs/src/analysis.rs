@@ -1,5 +1,7 @@
 //! A settled configuration with its inputs and its model: all of a run but its store.
 
+use std::panic::AssertUnwindSafe;
+
 use mbn_inference::{Dataset, Driver, Model, Store};
 use mbn_store::Inputs;
 
@@ -24,7 +26,8 @@ use crate::{Config, Observer, Result, inputs, registry};
 pub struct Analysis {
     pub(crate) config: Config,
     pub(crate) inputs: Inputs,
-    pub(crate) model: Box<dyn Model>,
+    /// A model only holds settings, so a panic cannot leave it half changed.
+    pub(crate) model: AssertUnwindSafe<Box<dyn Model>>,
 }
 
 impl Analysis {
@@ -42,6 +45,9 @@ impl Analysis {
         config.signatures = config.signatures.or(given);
         config.check()?;
         let prior = config.settle(observer)?;
+        if config.signatures.is_some() && data.blocks()[0].catalogue.is_none() {
+            return Err(bad_setting("signatures", "these settings need a catalogue, but the data have none", &[]));
+        }
         inputs::hold_out(&config, &mut data)?;
         Self::borrow(config, Inputs { data, prior: None, notices: Vec::new() }, prior, observer)
     }
@@ -69,7 +75,7 @@ impl Analysis {
         let chosen = registry::MODELS.iter().find(|model| (model.is_chosen)(&config));
         let chosen = chosen.ok_or_else(|| bad_setting("model", "no model goes with these settings", &[]))?;
         let model = (chosen.build)(&config, &inputs.data, inputs.prior.as_ref()).map_err(from_inference)?;
-        Ok(Self { config, inputs, model })
+        Ok(Self { config, inputs, model: AssertUnwindSafe(model) })
     }
 
     /// The configuration, with every default settled.
@@ -84,6 +90,6 @@ impl Analysis {
 
     /// The driver that fits it in `store`, on the caller's rayon pool.
     pub fn driver<'a>(&'a self, store: &'a dyn Store) -> Result<Driver<'a>> {
-        Driver::new(&*self.model, &self.inputs.data, store, self.config.schedule()?).map_err(from_inference)
+        Driver::new(self.model.as_ref(), &self.inputs.data, store, self.config.schedule()?).map_err(from_inference)
     }
 }

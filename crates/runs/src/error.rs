@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::path::PathBuf;
 
+use mbn_formats::ReadError;
 use mbn_inference::{Error, SettingError};
 use mbn_store::{Folder, StoreError};
 
@@ -46,6 +47,20 @@ pub(crate) fn bad_input(cause: impl ToString) -> RunError {
 /// See [`SettingError::new`].
 pub(crate) fn bad_setting(setting: &'static str, template: &str, values: &[&dyn Display]) -> RunError {
     SettingError::new(setting, template, values).into()
+}
+
+/// A fault of the reader, after the `place` where it was met. `setting` is the error's own.
+pub(crate) fn bad_table(place: Option<String>, error: impl Display, setting: Option<SettingError>) -> RunError {
+    match (place, setting) {
+        (Some(place), Some(setting)) => setting.after(place).into(),
+        (None, Some(setting)) => setting.into(),
+        (Some(place), None) => bad_input(format!("{place}: {error}")),
+        (None, None) => bad_input(error),
+    }
+}
+
+pub(crate) fn unreadable(error: ReadError) -> RunError {
+    bad_table(None, &error, error.setting())
 }
 
 impl From<StoreError> for RunError {

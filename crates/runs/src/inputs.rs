@@ -9,7 +9,7 @@ use mbn_formats::{Builtin, Catalogue, CountTable, ReadOptions, Scheme, match_fea
 use mbn_store::{At, Inputs};
 use sha2::{Digest, Sha256};
 
-use crate::error::{Result, bad_input, bad_setting};
+use crate::error::{Result, bad_input, bad_setting, bad_table, unreadable};
 use crate::{Config, Observer};
 
 /// A configuration's counts as a run would see them, for fitting something else to the same split.
@@ -46,7 +46,7 @@ pub(crate) fn load(config: &mut Config, observer: &dyn Observer) -> Result<Input
         notices.push(text);
     };
     let mut read = |path: &Path| -> Result<CountTable> {
-        let (table, findings) = read_counts(path, &given.read).map_err(bad_input)?;
+        let (table, findings) = read_counts(path, &given.read).map_err(unreadable)?;
         observer.notice(&findings.one_line());
         findings.notices().iter().cloned().for_each(&mut note);
         Ok(table)
@@ -56,8 +56,9 @@ pub(crate) fn load(config: &mut Config, observer: &dyn Observer) -> Result<Input
     let mut signatures = None;
     if let Some((title, catalogue)) = load_catalogue(config, train.scheme(), &mut note)? {
         let matched = |table, path: &Path| {
-            match_features(table, &catalogue)
-                .map_err(|cause| bad_input(format!("{} against {title}: {cause}", path.display())))
+            match_features(table, &catalogue).map_err(|cause| {
+                bad_table(Some(format!("{} against {title}", path.display())), &cause, cause.setting())
+            })
         };
         test = test.map(|(path, table)| matched(table, path).map(|matched| (path, matched.counts))).transpose()?;
         let matched = matched(train, path)?;
@@ -97,19 +98,21 @@ pub(crate) fn load_catalogue(
     let (title, catalogue) = if let Some(name) = config.builtin_name() {
         // Counts without a scheme fail when they are matched, with a message that says why.
         let scheme = scheme.unwrap_or(Scheme::Sbs96);
-        let builtin = Builtin::find(Some(name), scheme, config.build.as_deref(), config.exome).map_err(bad_input)?;
+        let builtin = Builtin::find(Some(name), scheme, config.build.as_deref(), config.exome)
+            .map_err(|cause| bad_table(None, &cause, cause.setting()))?;
         config.signatures = Some(builtin.name().into());
         (builtin.to_string(), builtin.load())
     } else if config.build.is_some() || config.exome {
         let refusal = "<build> and <exome> choose among the built-in catalogues, but the catalogue is the file {}";
         return Err(bad_setting(if config.exome { "exome" } else { "build" }, refusal, &[&path.display()]));
     } else {
-        let (catalogue, findings) = read_catalogue(path, &catalogue_options(&config.read)).map_err(bad_input)?;
+        let (catalogue, findings) = read_catalogue(path, &catalogue_options(&config.read)).map_err(unreadable)?;
         findings.notices().iter().cloned().for_each(note);
         (path.file_name().unwrap_or_default().to_string_lossy().into_owned(), catalogue)
     };
-    let selected =
-        catalogue.select(&config.include, &config.exclude).map_err(|cause| bad_input(format!("{title}: {cause}")))?;
+    let selected = catalogue
+        .select(&config.include, &config.exclude)
+        .map_err(|cause| bad_table(Some(title.clone()), &cause, cause.setting()))?;
     Ok(Some((title, selected)))
 }
 

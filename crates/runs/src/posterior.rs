@@ -9,7 +9,7 @@ use mbn_inference::{Fit, Posterior};
 use mbn_networks::{Layers, Reference, default_consensus, write_consensus};
 use ndarray::Array2;
 
-use crate::error::{InFolder, bad_input, bad_setting};
+use crate::error::{InFolder, bad_input, bad_setting, unreadable};
 use crate::{ConsensusLayer, Observer, Result, Run};
 
 impl Run {
@@ -88,6 +88,6 @@ fn reference(path: &Path, options: &Options, observer: &dyn Observer) -> Result<
     if path.is_dir() {
         return Ok(Reference::from_layers(&Run::open(path)?.consensus(options, observer)?));
     }
-    let (table, _) = read_catalogue(path, &ReadOptions::default()).map_err(bad_input)?;
+    let (table, _) = read_catalogue(path, &ReadOptions::default()).map_err(unreadable)?;
     Ok(Reference::from_table(&Signatures::new(path.display().to_string(), &table), table.features()))
 }

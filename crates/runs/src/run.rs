@@ -208,7 +208,7 @@ impl Run {
         if model.samples_are_independent() {
             return Ok(());
         }
-        Needs::estimate(&**model, &inputs.data, (chains, config.chains), draws).check(self.folder())
+        Needs::estimate(model.as_ref(), &inputs.data, (chains, config.chains), draws).check(self.folder())
     }
 
     /// The draws count unless some are already on the disk.

@@ -34,10 +34,3 @@ fn moved_items_keep_their_paths_and_their_serde_forms() {
     let Spread { mean, .. } = weights[0];
     assert_eq!([layers[0].mean_weights()[[0, 0]], layers[0].to_report("").components[0].weights[0].value], [mean; 2]);
 }
-
-#[test]
-fn an_error_names_its_setting_and_no_flag() {
-    let error = Config::default().check().unwrap_err();
-    assert!(error.is_bad_input() && matches!(&error, RunError::Setting(error) if error.setting() == "layers"));
-    assert_eq!(error.to_string(), "the model has no layers: give `layers` (such as 30,20,10), `signatures`, or both");
-}

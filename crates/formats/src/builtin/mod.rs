@@ -2,6 +2,7 @@
 
 mod files;
 
+use crate::error::Fault;
 use crate::wording::quoted;
 use crate::{Catalogue, CatalogueError, Scheme};
 use std::fmt;
@@ -54,9 +55,8 @@ impl Builtin {
             (builtin.name, builtin.scheme) == (name, scheme)
                 && builtin.build.is_none_or(|own| own == build && builtin.exome == exome)
         });
-        found
-            .copied()
-            .ok_or_else(|| CatalogueError(format!("{name} has no {scheme} signatures; try --signatures cosmic")))
+        let cause = "{} has no {} signatures; try <signatures=cosmic>";
+        found.copied().ok_or_else(|| CatalogueError(Fault::of_setting("signatures", cause, &[&name, &scheme])))
     }
 
     /// Whether `text` is meant as the name of a built-in catalogue and not as a path. This holds
@@ -107,7 +107,7 @@ fn full_name(name: &str) -> Result<&'static str, CatalogueError> {
     });
     found.ok_or_else(|| {
         let (name, names) = (quoted(name), names.join(", "));
-        CatalogueError(format!("no built-in catalogue is called {name}; there are {names}"))
+        CatalogueError::new(format!("no built-in catalogue is called {name}; there are {names}"))
     })
 }
 
@@ -118,10 +118,10 @@ fn full_build(build: &str) -> Result<&'static str, CatalogueError> {
         "mm9" => Ok("mm9"),
         "mm10" | "grcm38" => Ok("mm10"),
         "mm39" | "grcm39" => Ok("mm39"),
-        _ => Err(CatalogueError(format!(
-            "the build {} is unknown; --build takes GRCh37, GRCh38, or for mouse mm9, mm10 or mm39",
-            quoted(build)
-        ))),
+        _ => {
+            let cause = "the build {} is unknown; <build> takes GRCh37, GRCh38, or for mouse mm9, mm10 or mm39";
+            Err(CatalogueError(Fault::of_setting("build", cause, &[&quoted(build)])))
+        }
     }
 }
 

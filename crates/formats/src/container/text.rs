@@ -50,7 +50,7 @@ fn by_name(name: &str) -> Result<&'static Encoding, Fault> {
     };
     Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
         let name = quoted(name);
-        Fault::new(format!("--encoding {name} is unknown; try a name such as windows-1251 or gbk"))
+        Fault::of_setting("encoding", "<encoding> {} is unknown; try a name such as windows-1251 or gbk", &[&name])
     })
 }
 
@@ -88,13 +88,12 @@ fn western(bytes: &[u8], invalid: usize, findings: &mut Findings) -> Result<&'st
     let longest_run = runs.clone().map(<[u8]>::len).max().unwrap_or(0);
     let utf8_runs = runs.clone().filter(|run| std::str::from_utf8(run).is_ok()).count();
     if utf8_runs > 0 && (longest_run < 3 || 2 * utf8_runs >= runs.count()) {
-        let cause = "the text mixes UTF-8 with another encoding; save it again as UTF-8, or give --encoding";
-        return Err(Fault::at(line, cause));
+        let cause = "the text mixes UTF-8 with another encoding; save it again as UTF-8, or give <encoding>";
+        return Err(Fault::of_setting("encoding", cause, &[]).after(line));
     }
     if longest_run >= 3 || (longest_run == 2 && !guess.is_single_byte()) {
-        let guess = guess.name();
-        let cause = format!("the text is not UTF-8; name its encoding, perhaps with --encoding {guess}");
-        return Err(Fault::at(line, cause));
+        let cause = "the text is not UTF-8; name its encoding, perhaps with <encoding> {}";
+        return Err(Fault::of_setting("encoding", cause, &[&guess.name()]).after(line));
     }
     findings.note(format!(
         "{line} is not UTF-8, so the text was read as Windows-1252; if names look wrong, give --encoding"

@@ -21,7 +21,7 @@ pub(super) fn read(bytes: &[u8], wanted: Option<&str>, findings: &mut Findings) 
             let name = names.iter().find(|name| name.to_lowercase() == wanted.to_lowercase());
             let name = name.ok_or_else(|| {
                 let (wanted, names) = (quoted(wanted), first_few(&names));
-                Fault::new(format!("--sheet {wanted} is not among the sheets: {names}"))
+                Fault::of_setting("sheet", "<sheet> {} is not among the sheets: {}", &[&wanted, &names])
             })?;
             (name.clone(), read_sheet(&mut workbook, name)?)
         }
@@ -62,7 +62,11 @@ fn only_table(workbook: &mut Workbook) -> Result<(String, Grid), Fault> {
         let has_numbers = grid.rows().any(|row| row.cells().any(number::is_number));
         if (has_numbers || names.len() == 1) && found.replace((name.clone(), grid)).is_some() {
             let names = first_few(&names);
-            return Err(Fault::new(format!("several sheets hold numbers; pick one of {names} with --sheet")));
+            return Err(Fault::of_setting(
+                "sheet",
+                "several sheets hold numbers; pick one of {} with <sheet>",
+                &[&names],
+            ));
         }
     }
     found.ok_or_else(|| Fault::new("no visible sheet holds numbers"))

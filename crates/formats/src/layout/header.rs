@@ -50,11 +50,9 @@ pub(super) fn find(
     }
     if verdict.is_none() {
         let start = quoted(first.cell(first.indent()));
-        let cause = format!(
-            "the row starting {start} could be a header of numbers or a row of counts; say which \
-             with --header yes or --header no"
-        );
-        return Err(Fault::at(origin.row(first.line), cause));
+        let cause = "the row starting {} could be a header of numbers or a row of counts; say which with \
+                     <header=yes> or <header=no>";
+        return Err(Fault::of_setting("header", cause, &[&start]).after(origin.row(first.line)));
     }
     findings.note("the table has no header: its first row was read as data");
     Ok((None, top))

@@ -44,10 +44,9 @@ impl Roles {
             (Some(count), _) | (None, &[count]) => count,
             (None, []) => return Ok(None),
             (None, _) => {
-                return Err(Fault::new(format!(
-                    "the table is in long form, and any of {} could hold the counts; pick one with --count-column",
-                    first_few(&table.headings(&numbers))
-                )));
+                let cause =
+                    "the table is in long form, and any of {} could hold the counts; pick one with <count_column>";
+                return Err(Fault::of_setting("count_column", cause, &[&first_few(&table.headings(&numbers))]));
             }
         };
         Ok(Some(Self { sample, feature, count, has_channels }))
@@ -75,10 +74,10 @@ fn samples_beside_channels(table: &Table, columns: &Columns, count: Option<usize
             let headed = columns.numbers.iter().copied().find(|&column| names_samples(table.heading(column)));
             Ok(headed.or(before_channels))
         }
-        [_, _, ..] if channels_recur => Err(Fault::new(format!(
-            "the table is in long form, and any of {} could name the samples; pick one with --label-column",
-            first_few(&table.headings(&candidates))
-        ))),
+        [_, _, ..] if channels_recur => {
+            let cause = "the table is in long form, and any of {} could name the samples; pick one with <label_column>";
+            Err(Fault::of_setting("label_column", cause, &[&first_few(&table.headings(&candidates))]))
+        }
         _ => Ok(None),
     }
 }

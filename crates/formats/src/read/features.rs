@@ -27,11 +27,9 @@ pub(super) fn make_canonical(matrix: &mut Matrix, options: &ReadOptions, finding
     };
     let (axis, scheme) = (&matrix.columns, found.scheme);
     if found.is_ambiguous {
-        return Err(Fault::new(format!(
-            "tools give different meanings to labels such as {}, and these are too few to tell \
-             which holds; list every channel, use SigProfiler's labels, or give --plain-labels",
-            first_few(&axis.labels)
-        )));
+        let cause = "tools give different meanings to labels such as {}, and these are too few to tell which holds; \
+                     list every channel, use SigProfiler's labels, or give <plain_labels>";
+        return Err(Fault::of_setting("plain_labels", cause, &[&first_few(&axis.labels)]));
     }
     check_repeats(axis, &found, matrix.is_long, findings)?;
 
@@ -49,13 +47,11 @@ pub(super) fn make_canonical(matrix: &mut Matrix, options: &ReadOptions, finding
     let unknown: Vec<_> = (0..axis.len).filter(|&index| found.channels[index].is_none()).collect();
     if !(missing.is_empty() && unknown.is_empty()) {
         let extra: Vec<_> = unknown.iter().map(|&index| &axis.labels[index]).collect();
-        let cause = format!(
-            "the channels are not those of {scheme} ({}); if that is meant, give --plain-labels",
-            missing_and_extra(&missing, &extra)
-        );
+        let cause = "the channels are not those of {} ({}); if that is meant, give <plain_labels>";
+        let fault = Fault::of_setting("plain_labels", cause, &[&scheme, &missing_and_extra(&missing, &extra)]);
         return Err(match unknown.first() {
-            Some(&index) => Fault::at(axis.place(index), cause),
-            None => Fault::new(cause),
+            Some(&index) => fault.after(axis.place(index)),
+            None => fault,
         });
     }
 

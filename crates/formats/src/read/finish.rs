@@ -22,16 +22,13 @@ pub(super) fn check_whole(
     };
     let are_percentages = matrix.row_sums().iter().all(|&sum| sum == 0.0 || (sum - 100.0).abs() < 0.5);
     if are_percentages || matrix.entries.iter().all(|entry| entry.value <= 1.0) {
-        let cause = format!(
-            "{value} is not a whole number, and the table looks like proportions, which --round \
-             cannot turn into counts; give the counts themselves (or, to inspect a catalogue, \
-             --as signatures)"
-        );
-        return Err(Fault::at(place, cause));
+        let cause = "{} is not a whole number, and the table looks like proportions, which <round> cannot turn into \
+                     counts; give the counts themselves (or, to inspect a catalogue, <as=signatures>)";
+        return Err(Fault::of_setting("counts", cause, &[&value]).after(place));
     }
     if !options.round {
-        let cause = format!("{value} is not a whole number; give --round to round the counts");
-        return Err(Fault::at(place, cause));
+        let cause = "{} is not a whole number; give <round> to round the counts";
+        return Err(Fault::of_setting("round", cause, &[&value]).after(place));
     }
     findings.note(format!("fractional counts were rounded, the first being {value} at {place}"));
     Ok(())

@@ -37,7 +37,7 @@ fn read_names(path: &Path, options: &ReadOptions) -> Result<Vec<String>, Fault> 
         };
         Ok(lines.map(name).collect())
     });
-    read.map(|(names, _)| names).map_err(Fault::new)
+    read.map(|(names, _)| names).map_err(crate::ReadError::into_fault)
 }
 
 /// The labels of `len` channels in `order`, if a scheme has that many.
@@ -91,7 +91,9 @@ fn apply(axis: &mut Axis, names: Option<Vec<String>>, noun: &str, findings: &mut
         Some(names) if names.len() == axis.len => *axis = Axis::named(names),
         Some(names) => {
             let (given, needed) = (counted(names.len(), "name"), counted(axis.len, noun));
-            return Err(Fault::new(format!("--{noun}-names gives {given}, but the matrix has {needed}")));
+            let setting = if noun == "sample" { "sample_names" } else { "feature_names" };
+            let cause = format!("<{setting}> gives {given}, but the matrix has {needed}");
+            return Err(Fault::of_setting(setting, &cause, &[]));
         }
     }
     Ok(())
@@ -109,9 +111,9 @@ fn apply_channel_order(matrix: &mut Matrix, options: &ReadOptions, findings: &mu
     let labels = labels_in_order(order, matrix.columns.len).filter(|_| !matrix.is_long);
     let labels = labels.ok_or_else(|| {
         let found = counted(matrix.columns.len, "feature");
-        Fault::new(format!(
-            "--channel-order does not fit a table of {found}; it needs a matrix of a whole scheme, such as 96 channels"
-        ))
+        let cause =
+            "<channel_order> does not fit a table of {}; it needs a matrix of a whole scheme, such as 96 channels";
+        Fault::of_setting("channel_order", cause, &[&found])
     })?;
     findings
         .note(format!("the channels were labelled by position, as --channel-order says: the fifth is {}", labels[4]));

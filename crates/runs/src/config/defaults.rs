@@ -7,7 +7,7 @@ use mbn_store::Inputs;
 use super::NO_PRIOR;
 use crate::error::bad_setting;
 use crate::prior::PriorFile;
-use crate::{Backend, Config, ModelKind, Observer, Result, Switch, Task};
+use crate::{Backend, Config, ModelKind, Observer, Result, SettingError, Switch, Task};
 
 impl Config {
     /// The first setting that only a belief network has: its key, and how a message puts it.
@@ -73,10 +73,10 @@ impl Config {
             (Some(ModelKind::Hurdle), Some((setting, words))) => {
                 return Err(bad_setting(setting, &format!("{words} needs <model=mbn> or pgbn"), &[]));
             }
-            (None, Some((setting, _))) => {
-                observer.notice(&format!(
-                    "using the MBN, as `{setting}` was set; the default hurdle model is more accurate"
-                ));
+            (None, Some((setting, words))) => {
+                let flag = SettingError::new(setting, words, &[]).in_flags();
+                observer
+                    .notice(&format!("using the MBN, as {flag} was given; the default hurdle model is more accurate"));
                 self.model = Some(ModelKind::Mbn);
             }
             _ => {}

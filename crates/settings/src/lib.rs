@@ -5,11 +5,12 @@ use std::fmt::{self, Display};
 /// A setting that cannot stand as it is.
 ///
 /// ```
-/// use mbn_inference::SettingError;
+/// use mbn_settings::SettingError;
 ///
 /// let error = SettingError::new("out", "{} exists; give <overwrite> or <prior=none>", &[&"<run>"]);
 /// assert_eq!(error.to_string(), "<run> exists; give `overwrite` or `prior = none`");
 /// assert_eq!(error.worded(|name, _| name.to_uppercase()), "<run> exists; give OVERWRITE or PRIOR");
+/// assert_eq!(error.after("a.tsv").in_flags(), "a.tsv: <run> exists; give --overwrite or --prior none");
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SettingError {
@@ -54,6 +55,20 @@ impl SettingError {
             Part::Setting { name, value } => word(name, value.as_deref()),
         };
         self.parts.iter().map(part).collect()
+    }
+
+    /// The message as a command line words it.
+    pub fn in_flags(&self) -> String {
+        self.worded(|name, value| {
+            let flag = format!("--{}", name.replace('_', "-"));
+            value.map_or(flag.clone(), |value| format!("{flag} {value}"))
+        })
+    }
+
+    /// The same error, after the `place` where it was met.
+    pub fn after(mut self, place: impl Display) -> Self {
+        self.parts.insert(0, Part::Text(format!("{place}: ")));
+        self
     }
 }
 
