@@ -17,7 +17,7 @@ pub(crate) const BACKGROUND: f64 = 1e-9;
 pub struct Catalogue {
     channels: usize,
     /// Padded with zeros to whole vectors.
-    spectra: Matrix,
+    pub(crate) spectra: Matrix,
     /// Whether any signature can cause a mutation in each channel.
     possible: Vec<bool>,
     /// How strongly a swap from each signature favours each other one.

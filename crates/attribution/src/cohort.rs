@@ -141,7 +141,7 @@ impl Cohort {
     }
 }
 
-fn check_channels(catalogue: &Catalogue, counts: &Counts) -> Result<(), AttributionError> {
+pub(crate) fn check_channels(catalogue: &Catalogue, counts: &Counts) -> Result<(), AttributionError> {
     let (counts, catalogue) = (counts.features(), catalogue.channels());
     if counts == catalogue { Ok(()) } else { Err(AttributionError::Channels { counts, catalogue }) }
 }

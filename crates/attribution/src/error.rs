@@ -19,6 +19,9 @@ pub enum AttributionError {
     /// The prior is damaged, or has another number of signatures.
     #[error("the prior is not a valid one for these {signatures} signatures")]
     Prior { signatures: usize },
+    /// The prior was learned from other channels.
+    #[error("the prior was learned from other channels than these counts have")]
+    PriorChannels,
     /// The state is damaged, or was saved for other inputs.
     #[error("the saved state does not belong to these counts and signatures")]
     State,

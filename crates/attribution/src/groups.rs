@@ -1,14 +1,20 @@
-//! The hurdle model's groups of tumours, shown as meta-signatures.
+//! Groups of tumours, shown as meta-signatures.
 
 use mbn_data::Signatures;
 use mbn_report::{Interval, Layer, LearnedComponent};
 use ndarray::{Axis, aview1};
 
-use crate::Prior;
+pub(crate) const OF_PRIOR: &str = "Meta-signatures of the prior";
+pub(crate) const OF_CHAINS: &str = "Meta-signatures: the last groups of each chain";
 
-/// The groups of a prior, if it has several.
-pub(crate) fn as_layer(prior: &Prior, title: &str, catalogue: &Signatures, features: &[String]) -> Option<Layer> {
-    let mut groups = Some(prior.groups()).filter(|groups| groups.len() > 1)?;
+/// The groups, each with its part of the population and its expected shares, if there are several.
+pub(crate) fn as_layer(
+    groups: Vec<(f64, Vec<f64>)>,
+    title: &str,
+    catalogue: &Signatures,
+    features: &[String],
+) -> Option<Layer> {
+    let mut groups = Some(groups).filter(|groups| groups.len() > 1)?;
     groups.sort_by(|a, b| b.0.total_cmp(&a.0));
     let component = |(number, (loading, shares)): (usize, (f64, Vec<f64>))| {
         let spectrum = mbn_consensus::project(aview1(&shares).insert_axis(Axis(0)), catalogue.weights.view());

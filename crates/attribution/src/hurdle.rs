@@ -109,10 +109,10 @@ impl Model for Hurdle {
 
     fn add_to_report(&self, fit: &Fit, report: &mut Report) -> Result<()> {
         let learned = fit.posterior.as_ref().map(|posterior| self.learned_prior(posterior)).transpose()?;
-        let titled = (self.held.as_ref().map(|held| (held, "Meta-signatures of the prior")))
-            .or(learned.as_ref().map(|learned| (learned, "Meta-signatures: the last groups of each chain")));
-        let layer =
-            titled.and_then(|(prior, title)| groups::as_layer(prior, title, &self.signatures, &report.features));
+        let titled = (self.held.as_ref().map(|held| (held, groups::OF_PRIOR)))
+            .or(learned.as_ref().map(|learned| (learned, groups::OF_CHAINS)));
+        let layer = titled
+            .and_then(|(prior, title)| groups::as_layer(prior.groups(), title, &self.signatures, &report.features));
         report.layers.extend(layer);
         Ok(())
     }

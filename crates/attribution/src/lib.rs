@@ -1,6 +1,7 @@
 //! Signature attribution: negative binomial counts over exposures that may be exactly zero.
 //!
-//! A [`Catalogue`] holds the signatures and is shared by all chains. A [`Cohort`] is one chain, and
+//! [`Adaptive`] is the default model, whose catalogue bends to the cohort. The rest is the model without misfit:
+//! a [`Catalogue`] holds the signatures and is shared by all chains. A [`Cohort`] is one chain, and
 //! its [`State`] resumes it. A [`Prior`] holds what a finished run learned, for use on other tumours.
 //! [`Hurdle`] is the model as the driver takes it, and a [`Rule`] turns any model's exposures into calls.
 //! `docs/attribution-model.md` gives the model and the moves.
@@ -40,6 +41,7 @@ macro_rules! planted {
     };
 }
 
+mod adaptive;
 mod calls;
 mod catalogue;
 mod cohort;
@@ -63,6 +65,7 @@ mod tests;
 mod tuning;
 mod workspace;
 
+pub use adaptive::{Adaptive, AdaptivePrior, Knowledge, Misfit};
 pub use calls::Rule;
 pub use catalogue::Catalogue;
 pub use cohort::Cohort;
@@ -74,3 +77,6 @@ pub use state::State;
 
 /// Rises whenever the same keys would give other draws, so that stored results can tell.
 pub const SAMPLER_VERSION: u32 = 1;
+
+/// The same for the [`Adaptive`] model.
+pub const ADAPTIVE_SAMPLER_VERSION: u32 = 1;

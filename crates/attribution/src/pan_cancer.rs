@@ -6,6 +6,9 @@ pub const NAME: &str = "pan-cancer";
 /// Its `prior.json`.
 pub const JSON: &str = include_str!("../priors/pan-cancer.json");
 
+/// The one for the hurdle model without misfit.
+pub const JSON_WITHOUT_MISFIT: &str = include_str!("../priors/pan-cancer-misfit-off.json");
+
 /// Up to this many tumours, it says more than the cohort can.
 const SMALL_COHORT: usize = 10;
 

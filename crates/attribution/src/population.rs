@@ -19,7 +19,7 @@ pub(crate) const BURDEN_VARIANCE: (f64, f64) = (1.0, 0.5);
 pub(crate) const LN_NOISE: Normal = Normal { mean: 4.6, variance: 9.0 };
 pub(crate) const LN_NOISE_RANGE: std::ops::Range<f64> = -5.0..18.0;
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Normal {
     pub mean: f64,
     pub variance: f64,
@@ -43,6 +43,17 @@ impl Normal {
     pub fn observe(self, value: f64, variance: f64) -> Self {
         let gain = self.variance / (self.variance + variance);
         Self { mean: self.mean + gain * (value - self.mean), variance: gain * variance }
+    }
+
+    /// Roughly the law of ln w, from this prior and a normal likelihood for w that has `slope` at 0.
+    pub fn times_normal_likelihood(self, slope: f64, curvature: f64) -> Self {
+        let score = (slope / curvature.sqrt()).clamp(-1e6, 1e6);
+        // The mode of the likelihood as a density of ln w, in standard deviations.
+        let peak = 0.5 * (score + (score * score + 4.0).sqrt());
+        let ln_peak = libm::log(peak / curvature.sqrt());
+        // Below its peak, a likelihood that allows absence is flat in ln w.
+        let precision = if self.mean > ln_peak { 1.0 + peak * peak } else { score.max(0.0) * score.max(0.0) };
+        self.observe(ln_peak, 1.0 / (precision + 1e-9))
     }
 
     pub fn is_valid(self) -> bool {

@@ -4,9 +4,8 @@ use mbn_core_distributions::{Stream, multinomial};
 use mbn_models::{Counts, Key, Matrix};
 use rayon::prelude::*;
 
-use crate::state::Tumour;
+use crate::Cohort;
 use crate::sweep::FEWEST_TUMOURS;
-use crate::{Catalogue, Cohort};
 
 impl Cohort {
     /// Draws which signature caused each mutation, and writes each tumour's fractions to its row.
@@ -20,7 +19,13 @@ impl Cohort {
         let items = (&mut self.workspaces, &self.state.tumours).into_par_iter().with_min_len(FEWEST_TUMOURS);
         items.for_each_init(Splitter::default, |splitter, (workspace, tumour)| {
             let stream = &mut key.child(tumour.sample as u64).stream();
-            splitter.split(stream, &self.catalogue, tumour, &workspace.whole_counts, &mut workspace.spare_exposures);
+            splitter.split(
+                stream,
+                &self.catalogue.spectra,
+                tumour.present(),
+                workspace.whole_counts.iter().copied(),
+                &mut workspace.spare_exposures,
+            );
         });
         out.values_mut().fill(0.0);
         for (workspace, tumour) in self.workspaces.iter().zip(&self.state.tumours) {
@@ -70,7 +75,7 @@ impl Cohort {
 
 /// Working space, with an entry for each signature that is present.
 #[derive(Default)]
-struct Splitter {
+pub(crate) struct Splitter {
     present: Vec<(usize, f64)>,
     rates: Vec<f64>,
     parts: Vec<u32>,
@@ -78,23 +83,22 @@ struct Splitter {
 
 impl Splitter {
     /// Splits each channel's count in proportion to w·φ, and totals the parts by signature.
-    fn split(
+    pub fn split(
         &mut self,
         stream: &mut Stream,
-        catalogue: &Catalogue,
-        tumour: &Tumour,
-        counts: &[u32],
+        spectra: &Matrix,
+        present: impl Iterator<Item = (usize, f64)>,
+        counts: impl Iterator<Item = u32>,
         caused: &mut [f64],
     ) {
         caused.fill(0.0);
         self.present.clear();
-        self.present.extend(tumour.present());
+        self.present.extend(present);
         self.parts.resize(self.present.len(), 0);
-        for (channel, &count) in counts.iter().enumerate().filter(|cell| *cell.1 > 0) {
+        for (channel, count) in counts.enumerate().filter(|cell| cell.1 > 0) {
             self.rates.clear();
-            self.rates.extend(
-                self.present.iter().map(|&(signature, exposure)| exposure * catalogue.spectrum(signature)[channel]),
-            );
+            self.rates
+                .extend(self.present.iter().map(|&(signature, exposure)| exposure * spectra.row(signature)[channel]));
             let total: f64 = self.rates.iter().sum();
             if total <= 0.0 {
                 continue;

@@ -22,7 +22,9 @@ const SMALLEST_SHARE: f64 = 0.02;
 pub(crate) fn learning(catalogue: &Catalogue, counts: &Counts, groups: usize, key: Key) -> State {
     let (signatures, stream) = (catalogue.signatures(), &mut key.child(1).stream());
     let mut tumours = fit_tumours(catalogue, counts, &vec![1.0; signatures], key.child(0));
-    group_around_seeds(&mut tumours, groups, stream);
+    let seeded =
+        group_around_seeds(&Vec::from_iter(tumours.iter().map(|tumour| tumour.exposures.clone())), groups, stream);
+    tumours.iter_mut().zip(seeded).for_each(|(tumour, group)| tumour.group = group);
     let population = Population {
         groups: vec![Group { share: 1.0 / groups as f64, ln_odds: vec![0.0; signatures] }; groups],
         magnitudes: vec![Normal { mean: 0.0, variance: 1.0 }; signatures],
@@ -50,16 +52,23 @@ fn fit_tumours(catalogue: &Catalogue, counts: &Counts, favour: &[f64], key: Key)
         let total: f64 = dense.iter().map(|&count| f64::from(count)).sum();
         (total > 0.0).then(|| {
             let stream = &mut key.child(sample as u64).stream();
-            let mut exposures: Vec<f64> = favour.iter().map(|favour| (favour + 1e-6) * stream.exponential()).collect();
-            fit(catalogue, &dense, &mut exposures, FITTING_STEPS);
-            let smallest = exposures.iter().copied().fold(0.0, f64::max).min(SMALLEST_SHARE * total);
-            exposures.iter_mut().filter(|exposure| **exposure < smallest).for_each(|exposure| *exposure = 0.0);
-            fit(catalogue, &dense, &mut exposures, 5);
+            let exposures = sparse_fit(catalogue, &dense, favour, stream);
             let tuning = TumourTuning::new(exposures.clone());
             Tumour { sample, exposures, burden: log(0.1 * total), group: 0, tuning }
         })
     });
     tumours.collect()
+}
+
+/// Exposures that fit a tumour's dense counts, from a random start that leans to the favoured signatures.
+pub(crate) fn sparse_fit(catalogue: &Catalogue, counts: &[u32], favour: &[f64], stream: &mut Stream) -> Vec<f64> {
+    let total: f64 = counts.iter().map(|&count| f64::from(count)).sum();
+    let mut exposures: Vec<f64> = favour.iter().map(|favour| (favour + 1e-6) * stream.exponential()).collect();
+    fit(catalogue, counts, &mut exposures, FITTING_STEPS);
+    let smallest = exposures.iter().copied().fold(0.0, f64::max).min(SMALLEST_SHARE * total);
+    exposures.iter_mut().filter(|exposure| **exposure < smallest).for_each(|exposure| *exposure = 0.0);
+    fit(catalogue, counts, &mut exposures, 5);
+    exposures
 }
 
 /// Steps of expectation-maximisation for a Poisson likelihood.
@@ -78,15 +87,15 @@ fn fit(catalogue: &Catalogue, counts: &[u32], exposures: &mut [f64], steps: usiz
 }
 
 /// Puts each tumour with the most similar of some random ones. Equal groups would take long to part.
-fn group_around_seeds(tumours: &mut [Tumour], groups: usize, stream: &mut Stream) {
-    let mut order: Vec<usize> = (0..tumours.len()).collect();
+pub(crate) fn group_around_seeds(exposures: &[Vec<f64>], groups: usize, stream: &mut Stream) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..exposures.len()).collect();
     stream.shuffle(&mut order);
-    let seeds: Vec<Vec<f64>> = order.iter().take(groups).map(|&seed| tumours[seed].exposures.clone()).collect();
-    for tumour in tumours {
-        let likeness = seeds.iter().map(|seed| {
-            let overlap: f64 = tumour.present().map(|(signature, exposure)| (exposure * seed[signature]).sqrt()).sum();
+    let group = |own: &Vec<f64>| {
+        let likeness = order.iter().take(groups).map(|&seed| &exposures[seed]).map(|seed| {
+            let overlap: f64 = own.iter().zip(seed).map(|(own, seed)| (own * seed).sqrt()).sum();
             overlap / seed.iter().sum::<f64>().sqrt()
         });
-        tumour.group = likeness.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |best| best.0);
-    }
+        likeness.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |best| best.0)
+    };
+    exposures.iter().map(group).collect()
 }

@@ -24,6 +24,7 @@
 
 mod builtin;
 mod catalogue;
+mod causes;
 mod channels;
 mod container;
 mod counts;
@@ -44,6 +45,7 @@ mod wording;
 
 pub use builtin::Builtin;
 pub use catalogue::Catalogue;
+pub use causes::proposed_cause;
 pub use channels::Scheme;
 pub use counts::CountTable;
 pub use error::{CatalogueError, MatchError, ReadError, TableError};

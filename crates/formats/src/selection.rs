@@ -5,7 +5,7 @@ use crate::wording::quoted;
 use crate::{Catalogue, CatalogueError};
 
 /// COSMIC's possible sequencing artefacts, as grouped by SigProfilerAssignment 1.1.5.
-const ARTEFACTS: [&str; 20] = [
+pub(crate) const ARTEFACTS: [&str; 20] = [
     "SBS27", "SBS43", "SBS45", "SBS46", "SBS47", "SBS48", "SBS49", "SBS50", "SBS51", "SBS52", "SBS53", "SBS54",
     "SBS55", "SBS56", "SBS57", "SBS58", "SBS59", "SBS60", "SBS95", "DBS14",
 ];

@@ -1,7 +1,7 @@
 //! What turns a fit into an attribution: a rule that calls components present or absent.
 
 use mbn_data::Matrix;
-use mbn_report::Report;
+use mbn_report::{Annotations, Report};
 
 use crate::{Columns, Dataset, Fit, Observer, Result, SampleSummary, Store, TableWriter};
 
@@ -20,6 +20,11 @@ pub trait Calls: Send + Sync {
 
     /// Adds the calls to a report that already has the samples.
     fn add_to_report(&self, fit: &Fit, report: &mut Report, observer: &dyn Observer) -> Result<()>;
+
+    /// What the report says of the catalogue's signatures.
+    fn annotations(&self, _data: &Dataset) -> Annotations {
+        Annotations::default()
+    }
 }
 
 /// Tables about samples, filled a few samples at a time.

@@ -1,6 +1,8 @@
 //! The part of a report that every model has.
 
-use mbn_report::{Convergence, Exposure, Interval, MOST_SPECTRUM_FEATURES, Parameter, Report, Sample, Trace};
+use mbn_report::{
+    Annotations, Convergence, Exposure, Interval, MOST_SPECTRUM_FEATURES, Parameter, Report, Sample, Trace,
+};
 
 use crate::{EXPOSURES, Fit, LOOSE_RHAT, Observer, Posterior, Result};
 
@@ -39,6 +41,11 @@ impl Fit<'_> {
         self.posterior.as_ref().inspect(|posterior| add_parameters(posterior, &mut report));
         self.model.add_to_report(self, &mut report)?;
         Ok(report)
+    }
+
+    /// What [`mbn_report::render_with`] shows beside the report: nothing, unless the model makes calls.
+    pub fn annotations(&self) -> Annotations {
+        self.model.calls().map(|calls| calls.annotations(self.data)).unwrap_or_default()
     }
 
     fn facts(&self) -> Vec<(String, String)> {

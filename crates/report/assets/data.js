@@ -1,7 +1,7 @@
 // The cohort, unpacked from what src/page/packing.rs wrote.
 
 const data = JSON.parse(byId("data").textContent);
-const { words, components, hasCalls, spectra } = data;
+const { words, components, causes, hasCalls, spectra } = data;
 
 /** Gives a function that returns the next number of the packed text. */
 function reader(text) {
@@ -77,6 +77,11 @@ const strongColourOf = (component) => PALETTE[coloured.indexOf(component)] ?? "#
 const NOTABLE_SHARE = 0.05;
 const isIn = (sample, component) =>
   hasCalls ? sample.called.has(component) : sample.mean[component] >= NOTABLE_SHARE - 1e-6;
+
+// Probabilities are kept in single precision, in which 0.95 is a little less.
+const isConfident = (sample, component) =>
+  sample.called.has(component) && sample.probability[component] >= Math.fround(data.confident);
+const isPossible = (sample, component) => sample.called.has(component) && !isConfident(sample, component);
 
 /** The expected counts at the mean exposures. */
 function fitted(sample) {

@@ -62,4 +62,6 @@ window.addEventListener("resize", () => drawStack(state));
 
 drawFilters();
 drawLegend(focusOn);
+if (hasCalls) drawSignatures(focusOn);
+if (adaptations.size > 0) drawAdapted();
 refilter();

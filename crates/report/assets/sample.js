@@ -7,16 +7,17 @@ const MOST_LISTED = 15;
 
 function listedComponents(sample) {
   const all = largestFirst(sample.mean);
-  const present = all.filter((component) => sample.called.has(component));
+  const present = [isConfident, isPossible].flatMap((keep) => all.filter((component) => keep(sample, component)));
   const rest = all.filter((component) => !sample.called.has(component));
   if (byId("show-all").checked) return [...present, ...rest];
-  const possible = rest.filter((component) => sample.high[component] >= LISTED_FROM);
-  return [...present, ...possible.slice(0, hasCalls ? MOST_ABSENT_LISTED : MOST_LISTED)];
+  const notable = rest.filter((component) => sample.high[component] >= LISTED_FROM);
+  return [...present, ...notable.slice(0, hasCalls ? MOST_ABSENT_LISTED : MOST_LISTED)];
 }
 
 function exposureRow(sample, component, ticks, along) {
   const [mean, low, high] = [sample.mean, sample.low, sample.high].map((values) => values[component]);
   const isAbsent = hasCalls && !sample.called.has(component);
+  const standing = isAbsent ? "absent" : isConfident(sample, component) ? "confident" : "possible";
   const colour = strongColourOf(component);
   const track = html(
     "div",
@@ -29,13 +30,14 @@ function exposureRow(sample, component, ticks, along) {
   const interval = high < 0.0005 ? "<0.1 %" : `${(100 * low).toFixed(1)} to ${percentage(high)} %`;
   const call = () => [
     number(sample.probability[component].toFixed(3)),
-    html("td", { class: "call" }, isAbsent ? "not called" : "present"),
+    html("td", { class: "call" }, isAbsent ? "not called" : standing),
     number(whole(sample.called.get(component) ?? 0)),
   ];
   return html(
     "tr",
-    { class: hasCalls ? (isAbsent ? "absent" : "present") : null },
-    html("td", {}, swatch(colourOf(component)), components[component]),
+    { class: hasCalls ? standing : null },
+    html("td", {}, swatch(colourOf(component)), components[component], farFlag(component)),
+    causeCell(component),
     html("td", { class: "range" }, track),
     number(`${percentage(mean)} %`),
     number(interval),
@@ -53,6 +55,7 @@ function drawExposures(sample) {
     "tr",
     {},
     html("th", {}, capitalised(words.component)),
+    causeHeading(),
     html("th", { class: "range" }, html("div", { class: "track" }, labels)),
     number("Mean share"),
     number("95 % interval"),
@@ -70,6 +73,7 @@ function drawSample(sample) {
   else if (spectra && similarity(sample) > 0) facts.push(`cosine similarity of observed and fitted ${similarity(sample).toFixed(3)}`);
   byId("sample-facts").replaceChildren(`${facts.join(", ")}. `, ...flagChips(sample));
   byId("show-all-label").textContent = `Show all ${counted(components.length, words.component)}`;
+  if (hasCalls) drawFinding(sample);
   drawSpectrum(sample);
   drawExposures(sample);
 }

@@ -1,11 +1,10 @@
-// One sample's observed spectrum as bars, with the fitted spectrum as rings.
+// One spectrum as bars, with another as rings: for a sample, the observed and the fitted.
 
 const SPECTRUM = { left: 58, width: 1136, top: 30, height: 180 };
 
-function spectrumFigure(sample) {
+function spectrumFigure({ bars: heights, rings, lowestTop, label, tick: heightLabel, describe }) {
   const { left, width, top, height } = SPECTRUM;
-  const expected = fitted(sample);
-  const highest = 1.05 * Math.max(4, ...sample.observed, ...expected);
+  const highest = 1.05 * Math.max(lowestTop, ...heights, ...rings);
   const up = (count) => top + height * (1 - count / highest);
   const pitch = width / spectra.bars.length;
   const barWidth = Math.min(0.72 * pitch, 40);
@@ -13,19 +12,19 @@ function spectrumFigure(sample) {
 
   const grid = ticksUpTo(highest, 5).map((count) => [
     svg("path", { d: `M${left} ${up(count)}h${width}`, stroke: count ? "#e4e7eb" : "#616e7c" }),
-    text({ x: left - 6, y: up(count) + 4, "text-anchor": "end" }, whole(count)),
+    text({ x: left - 6, y: up(count) + 4, "text-anchor": "end" }, heightLabel(count)),
   ]);
 
   const hasTicks = pitch >= 7;
   const tickOf = (bar) => ([...bar.tick].length > 12 ? `${[...bar.tick].slice(0, 11).join("")}…` : bar.tick);
   const bars = spectra.bars.map((bar, index) => {
-    const [x, count] = [left + (index + 0.5) * pitch, sample.observed[index]];
-    const ring = { cx: x, cy: up(expected[index]), r: Math.min(3, 0.4 + pitch / 4), "stroke-width": Math.min(1.2, pitch / 4) };
+    const [x, count] = [left + (index + 0.5) * pitch, heights[index]];
+    const ring = { cx: x, cy: up(rings[index]), r: Math.min(3, 0.4 + pitch / 4), "stroke-width": Math.min(1.2, pitch / 4) };
     const tick = { x: -(top + height + 7), y: x + 3, transform: "rotate(-90)", "text-anchor": "end", "font-size": 9 };
     return svg(
       "g",
       { class: "channel" },
-      svg("title", {}, `${bar.name}: ${whole(count)} observed, ${expected[index].toFixed(1)} fitted`),
+      svg("title", {}, `${bar.name}: ${describe(count, rings[index])}`),
       svg("rect", { x: x - barWidth / 2, y: up(count), width: barWidth, height: up(0) - up(count), fill: bar.colour }),
       svg("circle", { ...ring, fill: "white", stroke: "#1f2933" }),
       hasTicks ? text(tick, tickOf(bar)) : null,
@@ -44,13 +43,22 @@ function spectrumFigure(sample) {
 
   const tickRoom = hasTicks ? 6.5 * Math.max(...spectra.bars.map((bar) => tickOf(bar).length)) : 0;
   const viewBox = `0 0 ${left + width + 6} ${top + height + tickRoom + 12}`;
-  return svg("svg", { viewBox, role: "img", "aria-label": "Observed and fitted spectrum" }, grid, bars, bands);
+  return svg("svg", { viewBox, role: "img", "aria-label": label }, grid, bars, bands);
 }
+
+const spectrumCaption = (text) => html("p", { class: "hint" }, `${text}${spectra.key ? `. Types: ${spectra.key}` : ""}.`);
 
 function drawSpectrum(sample) {
   const hasCounts = spectra && sample.observed.some((count) => count > 0);
   if (!hasCounts) return byId("spectrum").replaceChildren();
-  const caption = `Bars are observed ${words.count}s and rings are fitted${spectra.key ? `. Types: ${spectra.key}` : ""}.`;
-  byId("spectrum").replaceChildren(spectrumFigure(sample), html("p", { class: "hint" }, caption));
+  const figure = spectrumFigure({
+    bars: sample.observed,
+    rings: fitted(sample),
+    lowestTop: 4,
+    label: "Observed and fitted spectrum",
+    tick: whole,
+    describe: (bar, ring) => `${whole(bar)} observed, ${ring.toFixed(1)} fitted`,
+  });
+  byId("spectrum").replaceChildren(figure, spectrumCaption(`Bars are observed ${words.count}s and rings are fitted`));
 }
 

@@ -11,6 +11,7 @@
 //! assert!(page.contains("Cohort &lt;A&gt;"));
 //! ```
 
+mod annotations;
 mod channels;
 pub mod figures;
 mod interval;
@@ -20,9 +21,10 @@ mod page;
 mod report;
 mod sample;
 
+pub use annotations::Annotations;
 pub use figures::Trace;
 pub use interval::Interval;
 pub use layer::{Layer, LearnedComponent};
-pub use page::render;
+pub use page::{render, render_with};
 pub use report::{ConfusablePair, Convergence, Kind, MOST_SPECTRUM_FEATURES, Parameter, Report};
 pub use sample::{Call, Exposure, Sample};

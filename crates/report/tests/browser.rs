@@ -9,7 +9,7 @@ use std::process::Command;
 use std::{env, fs};
 
 use common::{AWKWARD, attribution, awkward_fit};
-use mbn_report::{Report, Sample, render};
+use mbn_report::{Annotations, Call, Exposure, Report, Sample, render_with};
 use serde_json::{Value, json};
 
 /// Runs before the page's own script, to catch its errors and anything that it tries to load.
@@ -40,9 +40,14 @@ fn is_root() -> bool {
     Command::new("id").arg("-u").output().is_ok_and(|output| output.stdout == b"0\n")
 }
 
-/// Opens the report, runs `steps` as the body of a function, and checks what they return.
 #[track_caller]
 fn check(report: &Report, steps: &str, expected: Value) {
+    check_with(report, &Annotations::default(), steps, expected);
+}
+
+/// Opens the report, runs `steps` as the body of a function, and checks what they return.
+#[track_caller]
+fn check_with(report: &Report, annotations: &Annotations, steps: &str, expected: Value) {
     let Some(browser) = find_browser() else {
         return;
     };
@@ -56,7 +61,7 @@ fn check(report: &Report, steps: &str, expected: Value) {
     );
     let folder = tempfile::tempdir().unwrap();
     let page = folder.path().join("report.html");
-    let html = render(report).replacen("<body>", &format!("<body>{WATCH}"), 1);
+    let html = render_with(report, annotations).replacen("<body>", &format!("<body>{WATCH}"), 1);
     fs::write(&page, html.replacen("</body>", &probe, 1)).unwrap();
 
     let output = Command::new(browser)
@@ -110,7 +115,7 @@ fn a_large_cohort_can_be_paged_sorted_searched_and_read() {
         "carriers": ["1–10 of 118", "T5"],
         "none": "No tumour matches",
         "chosen": ["T4304", "4,132,800 mutations, cosine similarity of observed and fitted 1.000. "],
-        "exposure": ["SBS4", "", "75.0 %", "70.0 to 85.1 %", "0.987", "present", "3,099,600"],
+        "exposure": ["SBS4", "", "75.0 %", "70.0 to 85.1 %", "0.987", "confident", "3,099,600"],
         "channel": "A[C>G]A: 3,099,600 observed, 3099600.0 fitted",
         "listed": 86,
     });
@@ -149,4 +154,76 @@ fn a_sample_with_nothing_in_it_breaks_nothing() {
         return [texts("#sample-table td").slice(0, 3), /NaN|undefined/.test(all("main")[0].innerHTML)];
     "##;
     check(&report, steps, json!([["empty", "0", "–"], false]));
+}
+
+/// One tumour, with a share and a probability for each signature.
+fn tumour_with(signatures: &[(f32, f32)]) -> Report {
+    let mut report = attribution(1, signatures.len());
+    let exposure = |&(mean, p_present): &(f32, f32)| {
+        let call = Call { p_present, present: p_present > 0.5, count: (960.0 * mean) as u64 };
+        Exposure { mean, low: 0.0, high: mean, call: Some(call) }
+    };
+    report.samples[0].exposures = signatures.iter().map(exposure).collect();
+    report
+}
+
+fn with_causes(causes: &[&str]) -> Annotations {
+    let mut annotations = Annotations::default();
+    annotations.causes = causes.iter().map(|&cause| cause.into()).collect();
+    annotations
+}
+
+#[test]
+fn a_tumour_leads_with_its_causes_and_keeps_possible_calls_apart() {
+    let report = tumour_with(&[(0.25, 1.0), (0.3, 1.0), (0.15, 0.95), (0.27, 0.9499), (0.03, 0.2)]);
+    let annotations = with_causes(&["sunlight", "unknown", "sunlight", AWKWARD, "smoke"]);
+    let steps = r##"
+        return [texts("#sample-name + #finding p"), texts("#exposures .call"), texts("#exposures .cause"),
+            texts("#signature-table tbody tr:nth-child(2) td"), all("#signature-table tbody tr").length, all("b").length];
+    "##;
+    let expected = json!([
+        [
+            "Confident calls attribute 40 % of this tumour's mutations to sunlight (SBS0, SBS2) and 30 % to unknown \
+             causes (SBS1).",
+            format!("Possible calls, which are less sure, attribute 27 % to {AWKWARD} (SBS3)."),
+        ],
+        ["confident", "confident", "confident", "possible", "not called"],
+        ["unknown", "sunlight", "sunlight", AWKWARD, "smoke"],
+        ["SBS3", AWKWARD, "0", "1", "27.0 %"],
+        4,
+        0,
+    ]);
+    check_with(&report, &annotations, steps, expected);
+}
+
+#[test]
+fn many_unsure_calls_without_causes_make_a_short_finding() {
+    let report = tumour_with(&[0.4, 0.2, 0.15, 0.1, 0.09, 0.06].map(|share| (share, 0.6)));
+    let expected = json!([
+        "No signature is called with confidence in this tumour.",
+        "Possible calls, which are less sure, attribute 40 % of this tumour's mutations to SBS0, 20 % to SBS1, 15 % to \
+         SBS2, 10 % to SBS3 and 15 % to 2 other signatures.",
+    ]);
+    check(&report, r##"return texts("#finding p");"##, expected);
+}
+
+#[test]
+fn called_signatures_that_were_adapted_are_drawn_and_flagged_if_far() {
+    let mut report = tumour_with(&[(0.3, 1.0), (0.3, 1.0), (0.4, 1.0), (0.0, 0.1)]);
+    let mut annotations = with_causes(&["smoke", AWKWARD, "sunlight", "unknown"]);
+    annotations.catalogue = report.weights.clone();
+    for (signature, kept) in [(0, 0.9), (1, 0.6), (3, 0.5)] {
+        (report.weights[signature][signature], report.weights[signature][95]) = (kept, 1.0 - kept);
+    }
+    let steps = r##"
+        return [texts("#adapted summary"), texts("#adapted .channel title")[1],
+            all("#signature-table .flag, #exposures .flag").length, all("b").length];
+    "##;
+    let expected = json!([
+        [format!("SBS1 ({AWKWARD}): cosine 0.832 far from the catalogue"), "SBS0 (smoke): cosine 0.993"],
+        "A[C>A]C: 60.0 % adapted, 100.0 % in the catalogue",
+        2,
+        0,
+    ]);
+    check_with(&report, &annotations, steps, expected);
 }

@@ -3,7 +3,7 @@
 mod common;
 
 use common::{attribution, awkward_fit};
-use mbn_report::{Layer, LearnedComponent, MOST_SPECTRUM_FEATURES, Report, render};
+use mbn_report::{Annotations, Layer, LearnedComponent, MOST_SPECTRUM_FEATURES, Report, render, render_with};
 
 #[test]
 fn convergence_comes_first() {
@@ -59,4 +59,25 @@ fn robust_components_come_first_and_the_others_are_folded() {
     let components = vec![component("Shaky", false), component("Sound", true)];
     let page = render(&Report { layers: vec![Layer { components, ..Layer::default() }], ..Report::default() });
     assert!(["Sound", "<details", "Shaky"].map(|text| page.find(text).unwrap()).is_sorted());
+}
+
+#[test]
+fn only_an_attribution_warns_about_diagnosis_and_causes() {
+    let mut annotations = Annotations::default();
+    annotations.causes = vec!["unknown".into(); 2];
+    let (attributed, fitted) = (render_with(&attribution(1, 2), &annotations), render(&awkward_fit()));
+    for warning in ["for research, not diagnosis", "Causes are proposed"] {
+        assert!(attributed.contains(warning) && !fitted.contains(warning), "{warning}");
+    }
+}
+
+#[test]
+fn spectra_that_are_unchanged_or_unusable_are_not_called_adapted() {
+    let (report, mut annotations) = (attribution(1, 2), Annotations::default());
+    let cases =
+        [(report.weights[0].clone(), false), (vec![0.0; 96], false), (vec![0.5; 2], false), (vec![0.01; 96], true)];
+    for (spectrum, is_adapted) in cases {
+        annotations.catalogue = vec![spectrum];
+        assert_eq!(render_with(&report, &annotations).contains("Adapted spectra"), is_adapted);
+    }
 }

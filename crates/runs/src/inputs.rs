@@ -132,6 +132,7 @@ pub(crate) fn input_files(config: &Config) -> impl Iterator<Item = (&'static str
         ("test", config.test.as_ref()),
         ("signatures", catalogue),
         ("prior", config.prior.as_ref()),
+        ("borrow", config.borrow.as_ref()),
         ("sample_names", config.read.sample_names.as_ref()),
         ("feature_names", config.read.feature_names.as_ref()),
     ];

@@ -46,7 +46,7 @@ impl Run {
         report.notices.splice(..0, self.analysis.notices().iter().cloned());
         // The training and the held-out counts can earn the same one.
         report.notices.dedup();
-        write_whole(&self.folder().join("report.html"), mbn_report::render(&report).as_bytes())
+        write_whole(&self.folder().join("report.html"), mbn_report::render_with(&report, &fit.annotations()).as_bytes())
     }
 
     /// The calls again, as SigProfilerAssignment lays them out.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use mbn_attribution::pan_cancer;
+use mbn_attribution::{AdaptivePrior, pan_cancer};
 use mbn_formats::Builtin;
 use mbn_inference::Prior;
 use mbn_store::{At, StoreError, write_whole};
@@ -12,7 +12,7 @@ use serde_json::value::RawValue;
 
 use crate::error::{bad_input, bad_setting, from_inference};
 use crate::registry::{MODELS, Registration};
-use crate::{Config, ModelKind, Result};
+use crate::{Config, ModelKind, Result, Switch};
 
 /// The file has not changed since this format of the run folder.
 const FORMAT: u32 = 1;
@@ -42,18 +42,21 @@ pub(crate) struct PriorFile {
 }
 
 impl PriorFile {
-    pub fn pan_cancer() -> Result<Self> {
-        Self::parse(Path::new(pan_cancer::NAME), pan_cancer::JSON)
+    pub fn pan_cancer(misfit: Option<Switch>) -> Result<Self> {
+        let json = if misfit == Some(Switch::Off) { pan_cancer::JSON_WITHOUT_MISFIT } else { pan_cancer::JSON };
+        Self::parse(Path::new(pan_cancer::NAME), json)
     }
 
-    /// The built-in prior, that of a run folder, or a `prior.json`.
-    pub fn find(name: &Path) -> Result<Self> {
+    /// What a `setting` names: the built-in prior, that of a run folder, or a `prior.json`.
+    pub fn find(setting: &'static str, name: &Path, misfit: Option<Switch>) -> Result<Self> {
         if name.as_os_str() == pan_cancer::NAME {
-            return Self::pan_cancer();
+            return Self::pan_cancer(misfit);
         }
         let path = if name.is_dir() { name.join("prior.json") } else { name.into() };
-        let refusal = "cannot read the prior {}: {}. <prior> takes `{}`, `none`, or a finished run with a catalogue";
-        let unreadable = |cause| bad_setting("prior", refusal, &[&path.display(), &cause, &pan_cancer::NAME]);
+        let refusal = format!(
+            "cannot read the prior {{}}: {{}}. <{setting}> takes `{{}}`, `none`, or a finished run with a catalogue"
+        );
+        let unreadable = |cause| bad_setting(setting, &refusal, &[&path.display(), &cause, &pan_cancer::NAME]);
         let mut prior = Self::parse(&path, &std::fs::read_to_string(&path).map_err(unreadable)?)?;
         if !prior.signatures.to_str().is_some_and(Builtin::is_name) {
             prior.signatures = path.with_file_name(&prior.signatures);
@@ -80,6 +83,11 @@ impl PriorFile {
         Ok(Self { model, signatures, prior, names, owner })
     }
 
+    /// Its content, if it is the adaptive model's.
+    pub fn adaptive(&self) -> Option<AdaptivePrior> {
+        self.prior.read(AdaptivePrior::KIND).ok()
+    }
+
     /// The prior over `names`, which it must cover.
     pub fn for_signatures(&self, names: &[String]) -> Result<Prior> {
         let refusal = "the prior was not fitted with {}; leave that signature out, use the prior's own catalogue, \
@@ -87,6 +95,9 @@ impl PriorFile {
         let place = |name: &String| {
             self.names.iter().position(|known| known == name).ok_or_else(|| bad_setting("prior", refusal, &[name]))
         };
+        if self.adaptive().is_some_and(|prior| prior.knows(names)) {
+            return Ok(self.prior.clone());
+        }
         let places = names.iter().map(place).collect::<Result<Vec<_>>>()?;
         (self.owner.select_prior)(&self.prior, self.names.len(), &places).map_err(from_inference)
     }

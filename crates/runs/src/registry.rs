@@ -1,6 +1,6 @@
 //! The models that a configuration can choose. Each has one entry here.
 
-use mbn_attribution::{Hurdle, Rule};
+use mbn_attribution::{Adaptive, AdaptivePrior, Hurdle, Knowledge, Rule};
 use mbn_inference::{Dataset, Model, Prior, Result};
 use mbn_networks::{Device, Network};
 
@@ -23,6 +23,13 @@ pub(crate) struct Registration {
 
 pub(crate) const MODELS: &[Registration] = &[
     Registration {
+        is_chosen: Config::is_adaptive,
+        build: build_adaptive,
+        tables: &[Rule::TABLES, Adaptive::TABLES],
+        prior: AdaptivePrior::KIND,
+        select_prior: Adaptive::select_prior,
+    },
+    Registration {
         is_chosen: Config::is_hurdle,
         build: build_hurdle,
         tables: &[Rule::TABLES],
@@ -41,6 +48,14 @@ pub(crate) const MODELS: &[Registration] = &[
 /// Every result table that some model may add.
 pub(crate) fn tables() -> impl Iterator<Item = &'static str> {
     MODELS.iter().flat_map(|model| model.tables).flat_map(|group| group.iter().copied())
+}
+
+fn build_adaptive(config: &Config, data: &Dataset, prior: Option<&Prior>) -> Result<Box<dyn Model>> {
+    let prior = prior.map(|prior| prior.read(AdaptivePrior::KIND)).transpose()?;
+    let knowledge = prior.map(if config.holds_prior() { Knowledge::Held } else { Knowledge::Borrowed });
+    let mut model = Adaptive::new(data, knowledge.unwrap_or_default(), config.groups)?;
+    model.rule.floor = config.floor.unwrap_or(model.rule.floor);
+    Ok(Box::new(model))
 }
 
 fn build_hurdle(config: &Config, data: &Dataset, prior: Option<&Prior>) -> Result<Box<dyn Model>> {

@@ -6,6 +6,7 @@ mod ess;
 mod gpu;
 mod peers;
 mod prior_gain;
+mod real;
 mod scale;
 mod score;
 
@@ -35,6 +36,8 @@ pub enum Bench {
         #[arg(long, value_name = "DIR")]
         folder: Vec<PathBuf>,
     },
+    /// False calls and recall on real genomes, some spiked with a foreign process
+    Real(real::Real),
     /// What the pan-cancer prior gains on genomes left out of it
     PriorGain,
     /// `mbn attribute` beside SigProfilerAssignment, which it installs from PyPI
@@ -53,6 +56,7 @@ pub fn run(which: Option<Bench>, mbn: &Mbn) -> Result<()> {
         Some(Bench::Scale) => scale::run(mbn),
         Some(Bench::Gpu) => gpu::run(mbn),
         Some(Bench::Accuracy { folder }) => accuracy::run(mbn, &folder),
+        Some(Bench::Real(real)) => real.run(mbn),
         Some(Bench::PriorGain) => prior_gain::run(mbn),
         Some(Bench::AttributionSpeed { max_sweeps }) => attribution_speed::run(mbn, max_sweeps),
     }

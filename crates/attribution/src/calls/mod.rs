@@ -1,22 +1,23 @@
 //! What an attribution adds to a fit, whatever its model: calls, flags and their tables.
 
-mod fillers;
 mod report;
 mod rule;
+mod signature_summary;
 mod tables;
 
 use mbn_data::{Dataset, Matrix};
 use mbn_inference::{Calls, Fit, Observer, Result, SampleTables, Store};
-use mbn_report::Report;
+use mbn_report::{Annotations, Report};
 
 pub use rule::Rule;
 
 const SAMPLES: &str = "samples";
 const PAIRS: &str = "confusable_pairs";
+const SIGNATURE_SUMMARY: &str = "signature_summary";
 
 impl Rule {
     /// The result tables that calls add.
-    pub const TABLES: &[&str] = &[SAMPLES, PAIRS];
+    pub const TABLES: &[&str] = &[SAMPLES, PAIRS, SIGNATURE_SUMMARY];
 }
 
 impl Calls for Rule {
@@ -33,10 +34,11 @@ impl Calls for Rule {
         Ok(Box::new(tables::CallTables::create(*self, data, spectra, store)?))
     }
 
-    fn add_to_report(&self, fit: &Fit, report: &mut Report, observer: &dyn Observer) -> Result<()> {
-        report::add_calls(*self, fit.store, report)?;
-        let fillers = fillers::filler_notice(report).filter(|_| fit.posterior.is_some());
-        report.notices.extend(fillers.inspect(|notice| observer.notice(notice)));
-        Ok(())
+    fn add_to_report(&self, fit: &Fit, report: &mut Report, _: &dyn Observer) -> Result<()> {
+        report::add_calls(*self, fit.store, report)
+    }
+
+    fn annotations(&self, data: &Dataset) -> Annotations {
+        report::annotations(data)
     }
 }

@@ -1,7 +1,9 @@
 //! The calls in the report.
 
+use mbn_data::Dataset;
+use mbn_formats::proposed_cause;
 use mbn_inference::{EXPOSURES, Result, Store};
-use mbn_report::{Call, ConfusablePair, Kind, Report};
+use mbn_report::{Annotations, Call, ConfusablePair, Kind, Report};
 
 use super::{PAIRS, Rule, SAMPLES};
 
@@ -31,4 +33,14 @@ pub(super) fn add_calls(rule: Rule, store: &dyn Store, report: &mut Report) -> R
     };
     report.confusable_pairs = names.zip(figures).map(pair).collect();
     Ok(())
+}
+
+/// These come from the catalogue and not from `signature_summary`, which older run folders lack.
+pub(super) fn annotations(data: &Dataset) -> Annotations {
+    let mut annotations = Annotations::default();
+    if let Some(catalogue) = data.blocks().first().and_then(|block| block.catalogue.as_ref()) {
+        annotations.causes = catalogue.names.iter().map(|name| proposed_cause(name).into()).collect();
+        annotations.catalogue = catalogue.weights.rows().map(<[f64]>::to_vec).collect();
+    }
+    annotations
 }

@@ -1,11 +1,12 @@
-//! The calls in `exposures.tsv`, and the tables `samples` and `confusable_pairs`.
+//! The calls in `exposures.tsv`, and the tables `samples`, `confusable_pairs` and `signature_summary`.
 
 use std::collections::BTreeMap;
 
 use mbn_data::{Counts, Dataset, Matrix};
 use mbn_inference::{Column, Columns, LOOSE_RHAT, Result, SampleSummary, SampleTables, Store, TableWriter};
 
-use super::{PAIRS, Rule, SAMPLES};
+use super::signature_summary::SignatureSummary;
+use super::{PAIRS, Rule, SAMPLES, SIGNATURE_SUMMARY};
 use crate::{AttributionError, poor_fit};
 
 /// Below this many mutations, calls lean on the prior more than on the tumour.
@@ -21,6 +22,7 @@ pub(super) struct CallTables<'a> {
     samples: Box<dyn TableWriter + 'a>,
     /// The tumours in which each pair is confusable, and the sum of its correlations there.
     pairs: BTreeMap<(usize, usize), (u64, f64)>,
+    signatures: SignatureSummary<'a>,
 }
 
 impl<'a> CallTables<'a> {
@@ -32,7 +34,8 @@ impl<'a> CallTables<'a> {
         }
         let (tumours, counts, names, samples) =
             (data.samples(), &block.train, &catalogue.names, store.create_table(SAMPLES)?);
-        Ok(Self { rule, tumours, counts, names, spectra, store, samples, pairs: BTreeMap::new() })
+        let signatures = SignatureSummary::new(catalogue);
+        Ok(Self { rule, tumours, counts, names, spectra, store, samples, pairs: BTreeMap::new(), signatures })
     }
 
     /// The spectrum of the mean exposures.
@@ -91,6 +94,7 @@ impl<'a> SampleTables<'a> for CallTables<'a> {
             ("flags", Column::text(flags)),
             ("confusable", Column::text(summaries.iter().map(pairs))),
         ])?;
+        calls.iter().for_each(|calls| self.signatures.add(calls));
         for pair in summaries.iter().flat_map(|summary| &summary.pairs) {
             let (tumours, sum) = self.pairs.entry(pair.components).or_default();
             (*tumours, *sum) = (*tumours + 1, *sum + pair.correlation);
@@ -115,6 +119,8 @@ impl<'a> SampleTables<'a> for CallTables<'a> {
             ("samples", Column::whole(pairs.iter().map(|pair| pair.1.0))),
             ("correlation", Column::single(pairs.iter().map(|(_, (tumours, sum))| sum / *tumours as f64))),
         ])?;
-        Ok(vec![self.samples, table])
+        let mut signatures = self.store.create_table(SIGNATURE_SUMMARY)?;
+        signatures.write(self.signatures.columns(&self.spectra))?;
+        Ok(vec![self.samples, table, signatures])
     }
 }

@@ -30,13 +30,7 @@ struct Guide {
 impl Guide {
     /// Combines a normal likelihood for w, given by its slope at 0, with a normal prior for ln w.
     fn new(slope: f64, curvature: f64, prior: Normal) -> Self {
-        let score = (slope / curvature.sqrt()).clamp(-1e6, 1e6);
-        // The mode of the likelihood as a density of ln w, in standard deviations.
-        let peak = 0.5 * (score + (score * score + 4.0).sqrt());
-        let ln_peak = libm::log(peak / curvature.sqrt());
-        // Below its peak, a likelihood that allows absence is flat in ln w.
-        let precision = if prior.mean > ln_peak { 1.0 + peak * peak } else { score.max(0.0) * score.max(0.0) };
-        let posterior = prior.observe(ln_peak, 1.0 / (precision + 1e-9));
+        let posterior = prior.times_normal_likelihood(slope, curvature);
         Self { centre: posterior.mean, scale: GUIDE_WIDTH * posterior.variance.sqrt() }
     }
 }

@@ -26,6 +26,20 @@ mbn_testing::bugs! {
     StalePresence,
     AbsencesIgnored,
     JumpNeverKills,
+    // The rest are the adaptive model's alone.
+    TollIgnored,
+    NoJacobian,
+    NothingGivenBack,
+    AppealUnnormalised,
+    SurrogateTrusted,
+    ScoresWander,
+    BendsTakenForSymmetric,
+    SporadicIgnored,
+    PrecisionsTakenForStandard,
+    ShiftIgnoresPrior,
+    LeadTakenForNormal,
+    DeathsTakenForCertain,
+    UnpairedIgnored,
 }
 
 fn catalogue_of(channels: usize, values: &[f64]) -> Arc<Catalogue> {

@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use mbn_runs::{Config, Existing, Run, Task};
+use mbn_runs::{Config, Existing, Run, Switch, Task};
 
 use super::outcome::Outcome;
-use crate::flags::{CatalogueFlags, ModelFlags, RunFlags};
+use crate::flags::{CatalogueFlags, ModelFlags, RunFlags, word};
 use mbn_terminal::Terminal;
 
 pub const FIT_EXAMPLES: &str = "\
@@ -26,6 +26,12 @@ pub struct Attribute {
     /// Hold a prior fixed, so that no tumour depends on the others: `pan-cancer`, a finished run, or `none` [default: pan-cancer for up to 10 tumours where the catalogue matches, else none]
     #[arg(long, value_name = "NAME|RUN")]
     prior: Option<PathBuf>,
+    /// Where no prior is held, start from this one and lean on it: `pan-cancer`, a finished run, or `none` [default: pan-cancer for SBS96, unless --prior none]
+    #[arg(long, value_name = "NAME|RUN")]
+    borrow: Option<PathBuf>,
+    /// Let the spectra adapt, and ask more of a call, as far as the cohort departs from the catalogue [default: on]
+    #[arg(long, value_parser = word::<Switch, 2>(["on", "off"]))]
+    misfit: Option<Switch>,
     /// Let the cohort fall into this many groups, each with its own signatures [default: 1]
     #[arg(long, value_name = "N")]
     groups: Option<usize>,
@@ -44,6 +50,8 @@ impl Attribute {
         self.fit.run(terminal, |config| {
             config.task = Task::Attribute;
             config.prior = self.prior.or(config.prior.take());
+            config.borrow = self.borrow.or(config.borrow.take());
+            config.misfit = self.misfit.or(config.misfit);
             config.groups = self.groups.unwrap_or(config.groups);
             config.floor = self.floor.or(config.floor);
             config.sigprofiler |= self.sigprofiler;
@@ -84,7 +92,7 @@ impl Fit {
         adjust(&mut config);
         if self.outcome.only_chain.is_some() && config.task == Task::Attribute {
             // Chains can be spread only when the cohort is fitted as a whole.
-            config.prior.get_or_insert_with(|| "none".into());
+            config.fit_as_cohort();
         }
         let existing = match self.outcome.only_chain {
             Some(chain) if !(1..=config.chains).contains(&chain) => {

@@ -2,12 +2,74 @@
 
 use std::io::Write;
 
-use mbn_formats::Builtin;
+use clap::ValueEnum;
+use mbn_formats::{Builtin, Scheme, proposed_cause};
 use mbn_runs::Observer;
 
 use mbn_terminal::Terminal;
 
-pub fn catalogues() -> anyhow::Result<()> {
+pub const EXAMPLES: &str = "Examples:
+  mbn catalogues
+  mbn catalogues cosmic --class sbs";
+
+#[derive(clap::Args)]
+pub struct Catalogues {
+    /// List this catalogue's signatures with their proposed causes: `cosmic`, or a version such as `cosmic-v3.4`
+    name: Option<String>,
+    /// List only the signatures of this class of mutations
+    #[arg(long, requires = "name", ignore_case = true)]
+    class: Option<Class>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Class {
+    Sbs,
+    Dbs,
+    Id,
+    Cn,
+}
+
+impl Class {
+    fn scheme(self) -> Scheme {
+        match self {
+            Self::Sbs => Scheme::Sbs96,
+            Self::Dbs => Scheme::Dbs78,
+            Self::Id => Scheme::Id83,
+            Self::Cn => Scheme::Cn48,
+        }
+    }
+}
+
+impl Catalogues {
+    pub fn run(self) -> anyhow::Result<()> {
+        self.name.map_or_else(catalogues, |name| signatures(&name, self.class))
+    }
+}
+
+fn signatures(name: &str, class: Option<Class>) -> anyhow::Result<()> {
+    // Every version has substitutions, so only a wrong name fails here.
+    let name = Builtin::find(Some(name), Scheme::Sbs96, None, false)
+        .map_err(|error| mbn_runs::RunError::Input(error.to_string()))?
+        .name();
+    let find = |class: Class| Builtin::find(Some(name), class.scheme(), None, false).ok();
+    let builtins = match class {
+        Some(class) => vec![
+            find(class)
+                .ok_or_else(|| mbn_runs::RunError::Input(format!("{name} has no {} signatures", class.scheme())))?,
+        ],
+        None => Class::value_variants().iter().copied().filter_map(find).collect(),
+    };
+    let mut out = std::io::stdout().lock();
+    writeln!(out, "signature\tchannels\tcause")?;
+    for builtin in builtins {
+        for signature in builtin.load().names() {
+            writeln!(out, "{signature}\t{}\t{}", builtin.scheme(), proposed_cause(signature))?;
+        }
+    }
+    Ok(())
+}
+
+fn catalogues() -> anyhow::Result<()> {
     let mut out = std::io::stdout().lock();
     writeln!(out, "name\tchannels\tbuild\tregion\tsignatures")?;
     for builtin in Builtin::all() {

@@ -43,8 +43,9 @@ pub enum Command {
     /// Write a synthetic cohort with its truth
     #[command(after_help = simulate::EXAMPLES)]
     Simulate(Box<simulate::Simulate>),
-    /// List the built-in catalogues
-    Catalogues,
+    /// List the built-in catalogues, or the signatures of one with their proposed causes
+    #[command(after_help = lists::EXAMPLES)]
+    Catalogues(lists::Catalogues),
     /// List the GPUs that --backend gpu can use
     Devices,
     /// Print a shell's completion script
@@ -71,7 +72,7 @@ impl Command {
                 terminal.notice(&format!("wrote {}", dir.join("report.html").display()));
                 Ok(())
             }
-            Self::Catalogues => lists::catalogues(),
+            Self::Catalogues(command) => command.run(),
             Self::Devices => lists::devices(terminal),
             Self::Completions { shell } => {
                 let mut script = Vec::new();

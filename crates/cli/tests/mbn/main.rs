@@ -2,11 +2,13 @@
 
 mod attribute;
 mod bad_input;
+mod causes;
 mod consensus;
 #[cfg(unix)]
 mod faults;
 mod gpu;
 mod interruptions;
+mod real_tumours;
 mod results;
 mod same_bytes;
 mod sandbox;

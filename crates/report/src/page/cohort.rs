@@ -2,14 +2,15 @@
 
 use serde_json::{Value, json};
 
-use super::packing::{FRACTION_STEPS, PROBABILITY_STEPS, Packer, WEIGHT_STEPS, steps};
+use super::adapted::{Adapted, FAR_COSINE};
+use super::packing::{CONFIDENT, FRACTION_STEPS, PROBABILITY_STEPS, Packer, WEIGHT_STEPS, steps};
 use crate::channels::Channels;
 use crate::{MOST_SPECTRUM_FEATURES, Report};
 
 /// JSON that is safe inside a script element: without `<`, nothing can end the element.
-pub(super) fn embedded(report: &Report, words: &Value) -> String {
+pub(super) fn embedded(report: &Report, causes: Option<&[String]>, adapted: &[Adapted], words: &Value) -> String {
     let samples = &report.samples;
-    let has_calls = samples.iter().flat_map(|s| &s.exposures).any(|e| e.call.is_some());
+    let has_calls = has_calls(report);
     let mut exposures = Packer::default();
     for sample in samples {
         for component in 0..report.components.len() {
@@ -21,24 +22,30 @@ pub(super) fn embedded(report: &Report, words: &Value) -> String {
         "words": words,
         "steps": { "fraction": FRACTION_STEPS, "probability": PROBABILITY_STEPS, "weight": WEIGHT_STEPS },
         "components": report.components,
+        "causes": causes,
+        "confident": CONFIDENT,
         "samples": Value::from_iter(samples.iter().map(|s| json!([s.name, s.total, s.flags]))),
         "hasCalls": has_calls,
         "exposures": exposures.0,
-        "spectra": spectra(report),
+        "spectra": has_spectra(report).then(|| spectra(report, adapted)),
     });
     data.to_string().replace('<', "\\u003c")
 }
 
-/// Counts and weights, with their features in the order in which they are drawn.
-fn spectra(report: &Report) -> Option<Value> {
+pub(super) fn has_calls(report: &Report) -> bool {
+    report.samples.iter().flat_map(|s| &s.exposures).any(|e| e.call.is_some())
+}
+
+pub(super) fn has_spectra(report: &Report) -> bool {
     let features = report.features.len();
-    let is_complete = (1..=MOST_SPECTRUM_FEATURES).contains(&features)
+    (1..=MOST_SPECTRUM_FEATURES).contains(&features)
         && report.weights.len() == report.components.len()
         && report.weights.iter().all(|row| row.len() == features)
-        && report.samples.iter().any(|sample| sample.counts.len() == features);
-    if !is_complete {
-        return None;
-    }
+        && report.samples.iter().any(|sample| sample.counts.len() == features)
+}
+
+/// Counts and weights, with their features in the order in which they are drawn.
+fn spectra(report: &Report, adapted: &[Adapted]) -> Value {
     let Channels { bars, groups, key } = Channels::of(&report.features);
     let (mut weights, mut counts) = (Packer::default(), Packer::default());
     for row in &report.weights {
@@ -47,14 +54,21 @@ fn spectra(report: &Report) -> Option<Value> {
     for sample in &report.samples {
         bars.iter().for_each(|bar| counts.whole(sample.counts.get(bar.feature).map_or(0, |&n| n.into())));
     }
+    let adapted = Value::from_iter(adapted.iter().map(|one| {
+        let mut catalogue = Packer::default();
+        bars.iter().for_each(|bar| catalogue.whole(steps(one.catalogue[bar.feature], WEIGHT_STEPS)));
+        let is_far = one.cosine < FAR_COSINE;
+        json!({ "component": one.component, "cosine": one.cosine, "isFar": is_far, "catalogue": catalogue.0 })
+    }));
     let bars =
         bars.iter().map(|bar| json!({ "name": report.features[bar.feature], "tick": bar.tick, "colour": bar.colour }));
     let groups = groups.iter().map(|group| json!({ "label": group.label, "colour": group.colour, "size": group.size }));
-    Some(json!({
+    json!({
         "bars": Value::from_iter(bars),
         "groups": Value::from_iter(groups),
         "key": key,
         "weights": weights.0,
         "counts": counts.0,
-    }))
+        "adapted": adapted,
+    })
 }

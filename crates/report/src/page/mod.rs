@@ -1,6 +1,7 @@
 //! The HTML page. Prose and figures are made here; the parts about samples are drawn in the
 //! browser from packed data, which keeps the file small.
 
+mod adapted;
 mod cohort;
 mod packing;
 mod verdict;
@@ -11,7 +12,7 @@ use serde_json::{Value, json};
 
 use crate::figures::{component_rows, traces};
 use crate::number::{MISSING, fixed, optional, significant};
-use crate::{ConfusablePair, Kind, Layer, Parameter, Report};
+use crate::{Annotations, ConfusablePair, Kind, Layer, Parameter, Report};
 
 const TEMPLATE: &str = include_str!("../../assets/report.html");
 const STYLE: &str = include_str!("../../assets/report.css");
@@ -21,6 +22,8 @@ const SCRIPT: &str = concat!(
     include_str!("../../assets/stack.js"),
     include_str!("../../assets/table.js"),
     include_str!("../../assets/spectrum.js"),
+    include_str!("../../assets/signatures.js"),
+    include_str!("../../assets/finding.js"),
     include_str!("../../assets/sample.js"),
     include_str!("../../assets/main.js"),
 );
@@ -31,6 +34,14 @@ const SHOWN_WITHOUT_ROBUST: usize = 5;
 ///
 /// The crate's front page has an example.
 pub fn render(report: &Report) -> String {
+    render_with(report, &Annotations::default())
+}
+
+/// As [`render`], with the signatures' proposed causes and their spectra in the catalogue.
+pub fn render_with(report: &Report, annotations: &Annotations) -> String {
+    let has_calls = cohort::has_calls(report);
+    let causes = (has_calls && annotations.causes.len() == report.components.len()).then_some(&annotations.causes[..]);
+    let adapted = if cohort::has_spectra(report) { adapted::adapted(report, annotations) } else { Vec::new() };
     let words = words(report.kind);
     let limit = report.convergence.rhat_limit;
     let context = json!({
@@ -43,7 +54,12 @@ pub fn render(report: &Report) -> String {
         "perplexity": report.perplexity.map(|p| [p.value, p.low, p.high].map(|value| fixed(value, 2))),
         "parameters": Value::from_iter(report.parameters.iter().map(|p| parameter(p, limit))),
         "traces": (!report.traces.is_empty()).then(|| traces(&report.traces, 3)),
-        "cohort": (!report.samples.is_empty()).then(|| cohort::embedded(report, &words)),
+        "cohort": (!report.samples.is_empty()).then(|| cohort::embedded(report, causes, &adapted, &words)),
+        "has_calls": has_calls,
+        "has_causes": causes.is_some(),
+        "confident": packing::CONFIDENT,
+        "has_adapted": !adapted.is_empty(),
+        "far_cosine": adapted::FAR_COSINE,
         "left_out": (report.samples_left_out > 0).then(|| fixed(report.samples_left_out as f64, 0)),
         "presence_rule": report.presence_rule,
         "pairs": Value::from_iter(report.confusable_pairs.iter().map(pair)),

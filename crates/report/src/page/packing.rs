@@ -9,6 +9,8 @@ const DIGITS: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz
 pub(super) const FRACTION_STEPS: f64 = 1e4;
 pub(super) const PROBABILITY_STEPS: f64 = 1e3;
 pub(super) const WEIGHT_STEPS: f64 = 1e6;
+/// A call is confident from this probability on, and possible below it.
+pub(super) const CONFIDENT: f64 = 0.95;
 /// The page shows anything below this as "<0.1 %", so such an interval need not be stored.
 const NEGLIGIBLE: f32 = 5e-4;
 
@@ -34,7 +36,10 @@ impl Packer {
             self.whole(steps(exposure.high.into(), FRACTION_STEPS));
         }
         if in_full && with_call {
-            self.whole(2 * steps(call.p_present.into(), PROBABILITY_STEPS) + u64::from(call.present));
+            // Rounding must not make a possible call confident.
+            let most =
+                if call.p_present < CONFIDENT as f32 { steps(CONFIDENT, PROBABILITY_STEPS) - 1 } else { u64::MAX };
+            self.whole(2 * steps(call.p_present.into(), PROBABILITY_STEPS).min(most) + u64::from(call.present));
             if call.present {
                 self.whole(call.count);
             }

@@ -1,5 +1,7 @@
 //! Settling what a configuration leaves open, so that `run.toml` says it all.
 
+use std::path::PathBuf;
+
 use mbn_attribution::pan_cancer;
 use mbn_models::{Sampler, Start};
 use mbn_store::Inputs;
@@ -30,14 +32,30 @@ impl Config {
 
     /// Chooses the model and the catalogue, and reads the prior if one is named.
     pub(crate) fn settle(&mut self, observer: &dyn Observer) -> Result<Option<PriorFile>> {
-        let prior =
-            self.prior.as_deref().filter(|prior| prior.as_os_str() != NO_PRIOR).map(PriorFile::find).transpose()?;
-        match (self.task, &prior) {
-            (Task::Fit, _) => self.settle_fit(prior.is_some())?,
+        let find = |setting, name: &Option<PathBuf>| {
+            let name = name.as_deref().filter(|name| name.as_os_str() != NO_PRIOR);
+            name.map(|name| PriorFile::find(setting, name, self.misfit)).transpose()
+        };
+        let (held, borrowed) = (find("prior", &self.prior)?, find("borrow", &self.borrow)?);
+        match (self.task, &held) {
+            (Task::Fit, _) => self.settle_fit(held.is_some())?,
             (Task::Attribute, Some(prior)) => self.settle_by_prior(prior)?,
             (Task::Attribute, None) => self.settle_attribution(observer)?,
         }
-        Ok(prior)
+        if self.misfit == Some(Switch::On) && !self.is_hurdle() {
+            return Err(bad_setting("misfit", "<misfit=on> belongs to the hurdle model of `mbn attribute`", &[]));
+        }
+        if let Some(borrowed) = &borrowed {
+            if held.is_some() {
+                return Err(bad_setting("borrow", "give either <prior> or <borrow>, not both", &[]));
+            }
+            if !(self.is_adaptive() && borrowed.adaptive().is_some()) {
+                let refusal =
+                    "<borrow> needs the default model of `mbn attribute`, both in this run and in the prior's";
+                return Err(bad_setting("borrow", refusal, &[]));
+            }
+        }
+        Ok(held.or(borrowed))
     }
 
     fn settle_fit(&mut self, has_prior: bool) -> Result<()> {
@@ -59,10 +77,13 @@ impl Config {
     fn settle_by_prior(&mut self, prior: &PriorFile) -> Result<()> {
         let other_model = self.model.filter(|&model| model != prior.model).map(|_| ("model", "<model>"));
         let groups = (self.groups != 1).then_some(("groups", "<groups>"));
-        if let Some((setting, words)) = self.network_setting().or(other_model).or(groups) {
+        let misfit = if prior.adaptive().is_some() { Switch::On } else { Switch::Off };
+        let other_misfit = self.misfit.filter(|&given| given != misfit).map(|_| ("misfit", "this <misfit>"));
+        if let Some((setting, words)) = self.network_setting().or(other_model).or(groups).or(other_misfit) {
             return Err(bad_setting(setting, &format!("<prior> fixes the model, so it cannot go with {words}"), &[]));
         }
         self.model = Some(prior.model);
+        self.misfit = self.is_hurdle().then_some(misfit);
         self.signatures.get_or_insert_with(|| prior.signatures.clone());
         Ok(())
     }
@@ -81,7 +102,9 @@ impl Config {
             }
             _ => {}
         }
-        if *self.model.get_or_insert(ModelKind::Hurdle) != ModelKind::Hurdle {
+        if *self.model.get_or_insert(ModelKind::Hurdle) == ModelKind::Hurdle {
+            self.misfit.get_or_insert(Switch::On);
+        } else {
             self.noise.get_or_insert(Switch::On);
             if self.groups != 1 {
                 return Err(bad_setting(
@@ -94,30 +117,45 @@ impl Config {
         Ok(())
     }
 
-    /// Borrows the named `prior`, or else the pan-cancer one where it suits, for the inputs' catalogue.
+    /// Takes the named `prior`, or else the pan-cancer one where it suits, for the inputs' catalogue.
     pub(crate) fn settle_prior(&mut self, prior: Option<PriorFile>, inputs: &mut Inputs) -> Result<()> {
-        let catalogue = inputs.data.blocks()[0].catalogue.as_ref();
-        let Some(catalogue) = catalogue.filter(|_| self.task == Task::Attribute) else { return Ok(()) };
-        let is_open = self.prior.is_none() && self.is_hurdle() && self.groups == 1 && self.builtin_name().is_some();
+        let block = &inputs.data.blocks()[0];
+        let Some(catalogue) = block.catalogue.as_ref().filter(|_| self.task == Task::Attribute) else { return Ok(()) };
         if let Some(prior) = prior {
-            inputs.prior = Some(prior.for_signatures(&catalogue.names)?);
-        } else if is_open && pan_cancer::suits(inputs.data.samples().len(), self.build.as_deref()) {
-            inputs.prior = PriorFile::pan_cancer()?.for_signatures(&catalogue.names).ok();
-            self.prior = inputs.prior.as_ref().map(|_| pan_cancer::NAME.into());
+            inputs.prior = Some(if self.holds_prior() { prior.for_signatures(&catalogue.names)? } else { prior.prior });
+        } else if self.is_hurdle() && self.prior.is_none() && self.borrow.is_none() {
+            let built_in = PriorFile::pan_cancer(self.misfit)?;
+            let is_small = pan_cancer::suits(inputs.data.samples().len(), self.build.as_deref());
+            let may_hold = is_small && !self.as_cohort && self.groups == 1 && self.builtin_name().is_some();
+            if let Some(held) = may_hold.then(|| built_in.for_signatures(&catalogue.names).ok()).flatten() {
+                (inputs.prior, self.prior) = (Some(held), Some(pan_cancer::NAME.into()));
+            } else if built_in.adaptive().is_some_and(|prior| prior.has_channels(&block.features)) {
+                (inputs.prior, self.borrow) = (Some(built_in.prior), Some(pan_cancer::NAME.into()));
+            }
         }
         self.prior.get_or_insert_with(|| NO_PRIOR.into());
+        self.as_cohort = false;
         Ok(())
+    }
+
+    /// Makes an attribution fit the cohort as a whole, however small it is, unless a prior is named.
+    pub fn fit_as_cohort(&mut self) {
+        self.as_cohort = true;
     }
 
     /// Whether a tumour's result depends on the others, in an attribution whose prior is settled.
     pub(crate) fn dependence_notice(&self, are_independent: bool) -> Option<String> {
         let prior = self.prior.as_ref().filter(|_| self.task == Task::Attribute)?.display();
+        let borrowed = self.borrow.as_ref().filter(|name| name.as_os_str() != NO_PRIOR);
+        let start = borrowed.map_or(String::new(), |name| format!("starting from the prior {}, ", name.display()));
         Some(if are_independent {
             format!(
                 "prior: {prior}. It is held fixed, so no tumour's result depends on the others (--prior none learns from the cohort)"
             )
         } else {
-            "the tumours inform each other, so a result can change with the cohort (--prior holds a fixed prior)".into()
+            format!(
+                "{start}the tumours inform each other, so a result can change with the cohort (--prior holds a fixed prior)"
+            )
         })
     }
 }

@@ -9,7 +9,7 @@ use mbn_store::{FORMAT, StoreError};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::{Config, NO_PRIOR};
+use super::{Config, NO_PRIOR, Switch};
 use crate::error::{Result, RunError, bad_input};
 
 /// What `run.toml` notes besides the settings.
@@ -54,6 +54,10 @@ impl Config {
         let text = mbn_formats::read_text(path).map_err(bad_input)?;
         StoreError::check_format(path, parse_toml::<Version>(path, &text)?.format.unwrap_or(FORMAT), FORMAT)?;
         let mut config: Self = parse_toml(path, &text)?;
+        if config.record.is_some() && config.is_hurdle() {
+            // A run from before the setting had no misfit.
+            config.misfit.get_or_insert(Switch::Off);
+        }
         config.resolve_paths(path.parent().unwrap_or(Path::new("")));
         Ok(config)
     }
@@ -72,8 +76,8 @@ impl Config {
     pub(crate) fn paths_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
         let is_file = self.builtin_name().is_none();
         let signatures = self.signatures.as_mut().filter(|_| is_file);
-        let prior =
-            self.prior.as_mut().filter(|prior| ![pan_cancer::NAME, NO_PRIOR].map(Path::new).contains(&prior.as_path()));
+        let prior = (self.prior.iter_mut().chain(&mut self.borrow))
+            .filter(|prior| ![pan_cancer::NAME, NO_PRIOR].map(Path::new).contains(&prior.as_path()));
         let paths =
             self.counts.iter_mut().chain(&mut self.test).chain(signatures).chain(prior).chain(self.read.paths_mut());
         paths.filter(|path| path.as_os_str() != "-")

@@ -91,6 +91,10 @@ pub struct Config {
     pub exclude: Vec<String>,
     /// A prior to hold fixed: `pan-cancer`, `none`, or a finished run.
     pub prior: Option<PathBuf>,
+    /// Where no prior is held, the one that the cohort starts from: `pan-cancer`, `none`, or a finished run.
+    pub borrow: Option<PathBuf>,
+    /// Whether the hurdle model allows for the cohort's departure from the catalogue.
+    pub misfit: Option<Switch>,
     /// The hurdle model's groups of tumours.
     pub groups: usize,
     /// The share of a tumour that a signature must exceed to count as present.
@@ -151,6 +155,9 @@ pub struct Config {
     #[serde(rename = "stage", skip_serializing_if = "Vec::is_empty")]
     pub stages: Vec<Stage>,
     pub(crate) record: Option<Record>,
+    /// Until the prior is settled: whether to hold none by default.
+    #[serde(skip)]
+    as_cohort: bool,
 }
 
 impl Default for Config {
@@ -168,6 +175,8 @@ impl Default for Config {
             include: Vec::new(),
             exclude: Vec::new(),
             prior: None,
+            borrow: None,
+            misfit: None,
             groups: 1,
             floor: None,
             sigprofiler: false,
@@ -198,6 +207,7 @@ impl Default for Config {
             consensus: None,
             stages,
             record: None,
+            as_cohort: false,
         }
     }
 }
@@ -216,7 +226,9 @@ impl Config {
     pub fn sampler_version(&self) -> String {
         let name = if self.sampler == Sampler::Gibbs { "gibbs" } else { "fast" };
         let network = format!("{name} {}", self.sampler.version());
-        if self.task == Task::Attribute {
+        if self.task == Task::Attribute && self.misfit != Some(Switch::Off) {
+            format!("adaptive {}, {network}", mbn_attribution::ADAPTIVE_SAMPLER_VERSION)
+        } else if self.task == Task::Attribute {
             format!("hurdle {}, {network}", mbn_attribution::SAMPLER_VERSION)
         } else {
             network
@@ -228,6 +240,15 @@ impl Config {
         let Self { chains, warmup, draws, thin, max_sweeps, extend_to, seed, .. } = *self;
         let (stages, checkpoint_every) = (self.stages.clone(), self.checkpoint_interval()?);
         Ok(Schedule { chains, stages, warmup, draws, thin, max_sweeps, extend_to, seed, checkpoint_every })
+    }
+
+    pub(crate) fn is_adaptive(&self) -> bool {
+        self.is_hurdle() && self.misfit == Some(Switch::On)
+    }
+
+    /// Whether a settled configuration holds its prior fixed.
+    pub(crate) fn holds_prior(&self) -> bool {
+        self.prior.as_ref().is_some_and(|prior| prior.as_os_str() != NO_PRIOR)
     }
 
     pub(crate) fn is_hurdle(&self) -> bool {

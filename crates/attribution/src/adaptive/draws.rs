@@ -1,0 +1,83 @@
+//! What a kept draw says about mutations, seen and held out, and about the population.
+
+use fearless_simd::{dispatch, f64x8};
+use libm::exp;
+use mbn_core_distributions::vector::level;
+use mbn_models::{Counts, Key, Matrix};
+use rayon::prelude::*;
+
+use super::chain::{Chain, FEWEST_TUMOURS};
+use crate::lanes::{LANES, put, vector};
+use crate::predict::Splitter;
+
+impl Chain {
+    /// Draws which signature caused each mutation, and writes each tumour's fractions to its row of `out`.
+    pub(super) fn fractions(&self, key: Key, out: &mut Matrix) {
+        out.values_mut().fill(0.0);
+        let width = out.width();
+        let rows = out.values_mut().par_chunks_exact_mut(width).enumerate().with_min_len(FEWEST_TUMOURS);
+        rows.for_each_init(Splitter::default, |splitter, (sample, fractions)| {
+            let Ok(index) = self.observed.binary_search_by_key(&sample, |own| own.sample) else { return };
+            let (shares, counts) = (self.tumours[index].shares.iter().copied(), &self.observed[index].counts);
+            let (stream, counts) = (&mut key.child(sample as u64).stream(), counts.iter().map(|&count| count as u32));
+            splitter.split(stream, &self.population.spectra, shares, counts, fractions);
+            let total = fractions.iter().sum::<f64>().max(1.0);
+            fractions.iter_mut().for_each(|caused| *caused /= total);
+        });
+    }
+
+    /// A tumour's mean counts, in the first of `space`.
+    pub(super) fn fill_means(&self, index: usize, [means, spare]: &mut [Vec<f64>; 2]) {
+        let tumour = &self.tumours[index];
+        self.given(index).means(tumour.shares.iter().copied(), &tumour.scores, means, spare);
+    }
+
+    pub(super) fn space(&self) -> [Vec<f64>; 2] {
+        [(); 2].map(|()| vec![0.0; self.population.spectra.width()])
+    }
+
+    /// ln p(counts | all else), less the factorials of the counts, which no draw changes.
+    pub(super) fn log_likelihood(&self) -> f64 {
+        let term = |space: &mut [Vec<f64>; 2], index: usize| {
+            self.fill_means(index, space);
+            let scatter = self.given(index).scatter(self.tumours[index].ln_precision);
+            scatter.ln_likelihood(&self.observed[index].counts, &space[0])
+        };
+        let indices = (0..self.tumours.len()).into_par_iter().with_min_len(16 * FEWEST_TUMOURS);
+        indices.map_init(|| self.space(), term).collect::<Vec<f64>>().iter().sum()
+    }
+
+    /// Adds to `sums`, for each non-zero cell of `test`, the probability that the tumour's next mutation is in
+    /// that channel. This leans toward the tumour's own counts, as its scatter allows.
+    pub(super) fn add_predictions(&self, test: &Counts, sums: &mut [f64]) {
+        let (population, mut space) = (&self.population, self.space());
+        let mut average = vec![1e-9; population.spectra.width()];
+        for ((prevalence, size), spectrum) in self.chances().zip(&population.sizes).zip(population.spectra.rows()) {
+            average.iter_mut().zip(spectrum).for_each(|(rate, weight)| *rate += prevalence * exp(size.mean) * weight);
+        }
+        for sample in 0..test.samples() {
+            let rates = match self.observed.binary_search_by_key(&sample, |own| own.sample) {
+                Ok(index) => self.own_rates(index, &mut space),
+                Err(_) => &average,
+            };
+            let total: f64 = rates[..test.features()].iter().sum();
+            for (sum, &channel) in sums[test.span(sample)].iter_mut().zip(test.row(sample).0) {
+                *sum += rates[channel as usize] / total;
+            }
+        }
+    }
+
+    /// The posterior means of the Poisson rates behind a tumour's counts.
+    fn own_rates<'a>(&self, index: usize, space: &'a mut [Vec<f64>; 2]) -> &'a [f64] {
+        self.fill_means(index, space);
+        let (scatter, rates) = (self.given(index).scatter(self.tumours[index].ln_precision), &mut space[0]);
+        dispatch!(level(), simd => {
+            for block in 0..rates.len() / LANES {
+                let (means, counts): (f64x8<_>, _) = (vector(simd, rates, block), vector(simd, &self.observed[index].counts, block));
+                let excess = scatter.excess(means);
+                put((means + counts * excess) / (excess + 1.0), rates, block);
+            }
+        });
+        rates
+    }
+}

@@ -1,0 +1,89 @@
+//! The law of a tumour's counts given their means.
+
+use fearless_simd::{dispatch, f64x8, prelude::*};
+use mbn_core_distributions::vector::{level, math};
+
+use crate::lanes::{LANES, vector};
+
+/// Beyond these values of ln ρ, counts are as scattered, or as multinomial, as they can be told to be.
+const LN_PRECISIONS: (f64, f64) = (-5.0, 16.0);
+
+/// Negative binomial scatter: a count of mean μ has the variance μ + μ (μ + `lift`) / `precision`.
+#[derive(Clone, Copy)]
+pub(super) struct Scatter {
+    pub precision: f64,
+    /// A catalogue is least sure, in proportion, of the channels to which it gives least.
+    pub lift: f64,
+}
+
+impl Scatter {
+    pub fn new(ln_precision: f64, lift: f64) -> Self {
+        Self { precision: libm::exp(ln_precision.clamp(LN_PRECISIONS.0, LN_PRECISIONS.1)), lift }
+    }
+
+    /// The variance over the mean, less 1.
+    #[inline(always)]
+    pub fn excess<S: Simd>(self, means: f64x8<S>) -> f64x8<S> {
+        (means + self.lift) * (1.0 / self.precision)
+    }
+
+    #[inline(always)]
+    pub fn variances<S: Simd>(self, means: f64x8<S>) -> f64x8<S> {
+        means * (self.excess(means) + 1.0)
+    }
+
+    /// The log probability of each count, less terms of the count alone.
+    #[inline(always)]
+    pub fn ln_chances<S: Simd>(self, simd: S, counts: f64x8<S>, means: f64x8<S>) -> f64x8<S> {
+        let excess = self.excess(means);
+        let shapes = means / excess;
+        let ((low, low_product), (high, high_product)) = (stirling(simd, shapes), stirling(simd, shapes + counts));
+        let ln_rising = high - low - counts + math::ln(simd, low_product / high_product);
+        ln_rising + counts * math::ln(simd, excess) - (counts + shapes) * math::ln(simd, excess + 1.0)
+    }
+
+    /// Their sum over a tumour's channels.
+    pub fn ln_likelihood(self, counts: &[f64], means: &[f64]) -> f64 {
+        dispatch!(level(), simd => {
+            let mut sum = f64x8::splat(simd, 0.0);
+            for index in 0..counts.len() / LANES {
+                sum += self.ln_chances(simd, vector(simd, counts, index), vector(simd, means, index));
+            }
+            sum.reduce_sum()
+        })
+    }
+}
+
+/// ln Γ(x + 4) + x up to a constant, to within 4e-8, and x (x + 1) (x + 2) (x + 3), which leads back to Γ(x).
+#[inline(always)]
+fn stirling<S: Simd>(simd: S, x: f64x8<S>) -> (f64x8<S>, f64x8<S>) {
+    let (ends, shifted) = (x * (x + 3.0), x + 4.0);
+    let inverse = f64x8::splat(simd, 1.0) / shifted;
+    let square = inverse * inverse;
+    let series = ((square * (1.0 / 1260.0) - 1.0 / 360.0) * square + 1.0 / 12.0) * inverse;
+    ((shifted - 0.5) * math::ln(simd, shifted) + series, ends * (ends + 2.0))
+}
+
+/// exp(x), kept far from overflow.
+#[inline(always)]
+pub(super) fn multipliers<S: Simd>(simd: S, logarithms: f64x8<S>) -> f64x8<S> {
+    math::exp(simd, logarithms.max(-30.0).min(30.0))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn it_is_the_negative_binomial_law_with_the_stated_variance() {
+        for (mean, lift, precision) in [(0.01, 3.0, 2.0), (7.0, 0.0, 0.5), (40.0, 10.0, 1e4)] {
+            let scatter = Scatter { precision, lift };
+            let chance = |count: f64| {
+                libm::exp(scatter.ln_likelihood(&[count; LANES], &[mean; LANES]) / 8.0 - libm::lgamma(count + 1.0))
+            };
+            let moment = |power| (0..2000).map(f64::from).map(|count| count.powi(power) * chance(count)).sum::<f64>();
+            let expected = [1.0, mean, mean * mean + mean + mean * (mean + lift) / precision];
+            (0..3).zip(expected).for_each(|(power, expected)| assert!((moment(power) / expected - 1.0).abs() < 1e-6));
+        }
+    }
+}

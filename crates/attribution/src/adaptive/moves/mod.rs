@@ -1,0 +1,7 @@
+//! The transitions. Each leaves the posterior invariant by itself.
+
+mod plain;
+pub(super) mod population;
+pub(super) mod spectra;
+pub(super) mod trade;
+pub(super) mod tumour;

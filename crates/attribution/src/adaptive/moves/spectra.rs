@@ -1,0 +1,252 @@
+//! The update of the adapted spectra.
+//!
+//! Given the tumours, the channels are independent. Each weight takes a Metropolis step whose proposal is one
+//! step of Fisher scoring (Gamerman 1997), eight channels at a time. The counts pin down the sum of the common
+//! signatures far better than its parts, so as one of them moves, the cohort's largest gives way. That is a shear.
+
+use fearless_simd::{dispatch, f64x8, prelude::*};
+use mbn_core_distributions::vector::{level, math};
+use mbn_core_distributions::{Key, Stream};
+use rayon::prelude::*;
+
+use crate::adaptive::chain::Chain;
+use crate::adaptive::likelihood::{Scatter, multipliers};
+use crate::catalogue::BACKGROUND;
+use crate::lanes::{LANES, vector};
+
+/// The chance of a step for a signature that no tumour has, which only redraws it from its prior.
+const IDLE_VISITS: f64 = 0.25;
+
+type Lanes = [f64; LANES];
+
+/// One tumour in eight channels.
+#[derive(Clone, Copy)]
+struct Cell {
+    scatter: Scatter,
+    counts: Lanes,
+    /// What turns the mixture into mean counts.
+    gains: Lanes,
+    /// At the current spectra, and at the proposed ones.
+    means: [Lanes; 2],
+    ln_chances: [Lanes; 2],
+}
+
+/// A tumour that a step touches, with its shares of the signature that moves and of the one that gives way.
+#[derive(Clone, Copy)]
+struct Carrier {
+    tumour: usize,
+    own: f64,
+    lead: f64,
+}
+
+/// One signature's step.
+#[derive(Clone, Default)]
+struct Step {
+    carriers: Vec<Carrier>,
+    /// The signature that gives way.
+    lead: Option<usize>,
+}
+
+/// The log-normal prior of a signature's weights in eight channels.
+#[derive(Clone, Copy)]
+struct Spring<S: Simd> {
+    median: f64x8<S>,
+    precision: f64x8<S>,
+}
+
+impl<S: Simd> Spring<S> {
+    #[inline(always)]
+    fn bend(self, simd: S, weights: f64x8<S>) -> f64x8<S> {
+        math::ln(simd, weights.max(1e-300) / self.median)
+    }
+}
+
+impl Chain {
+    /// They depend on the shares alone, which this move leaves as they are.
+    fn steps(&self) -> Vec<Step> {
+        let mut steps = vec![Step::default(); self.assumptions.signatures()];
+        for (index, tumour) in self.tumours.iter().enumerate() {
+            for &(signature, own) in &tumour.shares {
+                steps[signature].carriers.push(Carrier { tumour: index, own, lead: 0.0 });
+            }
+        }
+        let mass = |step: &Step| step.carriers.iter().map(|carrier| carrier.own).sum::<f64>();
+        let lead = (0..steps.len()).max_by(|&a, &b| mass(&steps[a]).total_cmp(&mass(&steps[b]))).unwrap_or_default();
+        let mut everyone =
+            Vec::from_iter((0..self.tumours.len()).map(|tumour| Carrier { tumour, own: 0.0, lead: 0.0 }));
+        steps[lead].carriers.iter().for_each(|carrier| everyone[carrier.tumour].lead = carrier.own);
+        for (signature, step) in steps.iter_mut().enumerate() {
+            if signature != lead && 2 * step.carriers.len() > everyone.len() {
+                let own = std::mem::replace(step, Step { carriers: everyone.clone(), lead: Some(lead) });
+                own.carriers.iter().for_each(|carrier| step.carriers[carrier.tumour].own = carrier.own);
+            }
+        }
+        steps
+    }
+
+    pub(crate) fn move_spectra(&mut self, key: Key) {
+        let steps = self.steps();
+        let blocks = (0..self.population.spectra.width() / LANES).into_par_iter();
+        let blocks = blocks.with_min_len(1 + 1000 / self.tumours.len().max(1));
+        let moved: Vec<Vec<Lanes>> =
+            blocks.map(|block| self.move_block(block, &steps, &mut key.child(block as u64).stream())).collect();
+        for (block, weights) in moved.iter().enumerate() {
+            for (spectrum, weights) in self.population.spectra.rows_mut().zip(weights) {
+                spectrum[block * LANES..][..LANES].copy_from_slice(weights);
+            }
+        }
+    }
+
+    /// Each signature's new weights in one block of channels.
+    fn move_block(&self, block: usize, steps: &[Step], stream: &mut Stream) -> Vec<Lanes> {
+        let in_block = |spectrum: &[f64]| std::array::from_fn(|lane| spectrum[block * LANES + lane]);
+        let (mut cells, mut weights) =
+            (self.cells(block), Vec::from_iter(self.population.spectra.rows().map(in_block)));
+        for (signature, step) in steps.iter().enumerate() {
+            if !step.carriers.is_empty() || stream.uniform() < IDLE_VISITS {
+                let variates = [[(); LANES].map(|()| stream.normal()), [(); LANES].map(|()| stream.uniform())];
+                dispatch!(level(), simd => self.move_weights(simd, (signature, block), step, &mut weights, &mut cells, variates));
+            }
+        }
+        weights
+    }
+
+    #[inline(always)]
+    fn spring<S: Simd>(&self, simd: S, signature: usize, block: usize) -> Spring<S> {
+        // The padding has no width, and stays at zero.
+        let width = vector(simd, self.assumptions.widths.row(signature), block).max(1e-9);
+        let median = vector(simd, self.assumptions.spectra.row(signature), block).max(1e-300);
+        Spring { median, precision: f64x8::splat(simd, 1.0) / (width * width) }
+    }
+
+    fn cells(&self, block: usize) -> Vec<Cell> {
+        let mut cells = Vec::with_capacity(self.tumours.len());
+        dispatch!(level(), simd => {
+            for (index, tumour) in self.tumours.iter().enumerate() {
+                let (given, zero) = (self.given(index), f64x8::splat(simd, 0.0));
+                let (mut departure, mut mixture) = (zero, zero);
+                for (factor, &score) in self.assumptions.factors.rows().zip(&tumour.scores) {
+                    departure += vector(simd, factor, block) * score;
+                }
+                for &(signature, share) in &tumour.shares {
+                    mixture += vector(simd, self.population.spectra.row(signature), block) * share;
+                }
+                let (scatter, counts) = (given.scatter(tumour.ln_precision), vector(simd, &given.observed.counts, block));
+                let gains = multipliers(simd, departure) * given.observed.size;
+                let means = (mixture + BACKGROUND / given.observed.size) * gains;
+                let ln_chances = [scatter.ln_chances(simd, counts, means).to_array(); 2];
+                let (counts, gains, means) = (counts.to_array(), gains.to_array(), [means.to_array(); 2]);
+                cells.push(Cell { scatter, counts, gains, means, ln_chances });
+            }
+        });
+        cells
+    }
+
+    #[inline(always)]
+    fn move_weights<S: Simd>(
+        &self,
+        simd: S,
+        (signature, block): (usize, usize),
+        Step { carriers, lead }: &Step,
+        all_weights: &mut [Lanes],
+        cells: &mut [Cell],
+        [normals, uniforms]: [Lanes; 2],
+    ) {
+        let (normals, other) = (f64x8::load_array(simd, normals), lead.unwrap_or(signature));
+        let springs = [self.spring(simd, signature, block), self.spring(simd, other, block)];
+        let give = if lead.is_some() { give_way(simd, carriers, cells, springs[1]) } else { f64x8::splat(simd, 0.0) };
+        let line = Line { simd, carriers, springs, give };
+        let before = [f64x8::load_array(simd, all_weights[signature]), f64x8::load_array(simd, all_weights[other])];
+
+        let here = line.score(cells, 0, before);
+        let change = here.step + normals / here.curvature.sqrt();
+        let growth = before[0] * (multipliers(simd, change) - 1.0);
+        let after = [before[0] * multipliers(simd, change), before[1] - give * growth];
+        let mut ln_ratio = -here.ln_prior;
+        for carrier in carriers {
+            let cell = &mut cells[carrier.tumour];
+            let means = (f64x8::load_array(simd, cell.means[0]) + growth * line.gains(carrier, cell)).max(1e-30);
+            let ln_chances = cell.scatter.ln_chances(simd, f64x8::load_array(simd, cell.counts), means);
+            ln_ratio += ln_chances - f64x8::load_array(simd, cell.ln_chances[0]);
+            (cell.means[1], cell.ln_chances[1]) = (means.to_array(), ln_chances.to_array());
+        }
+        let there = line.score(cells, 1, after);
+        ln_ratio += there.ln_prior;
+        if !planted!(BendsTakenForSymmetric) {
+            let (miss, ln_narrowing) = (change + there.step, math::ln(simd, there.curvature / here.curvature));
+            ln_ratio += (ln_narrowing + normals * normals - miss * miss * there.curvature) * 0.5;
+        }
+
+        let accepts = ln_ratio.simd_gt(math::ln(simd, f64x8::load_array(simd, uniforms))) & after[1].simd_gt(0.0);
+        for carrier in carriers {
+            let Cell { means, ln_chances, .. } = &mut cells[carrier.tumour];
+            for pair in [means, ln_chances] {
+                pair[0] = accepts.select(f64x8::load_array(simd, pair[1]), f64x8::load_array(simd, pair[0])).to_array();
+            }
+        }
+        all_weights[other] = accepts.select(after[1], before[1]).to_array();
+        all_weights[signature] = accepts.select(after[0], before[0]).to_array();
+    }
+}
+
+/// How much of the lead's weight gives way to a unit of the other's, by least squares. It reads no current weight.
+#[inline(always)]
+fn give_way<S: Simd>(simd: S, carriers: &[Carrier], cells: &[Cell], lead: Spring<S>) -> f64x8<S> {
+    let (mut overlap, mut square) = (f64x8::splat(simd, 0.0), lead.precision / (lead.median * lead.median).max(1e-100));
+    for carrier in carriers {
+        let cell = &cells[carrier.tumour];
+        let gains = f64x8::load_array(simd, cell.gains);
+        let trust = gains * gains / cell.scatter.variances(f64x8::load_array(simd, cell.counts) + 1.0) * carrier.lead;
+        overlap += trust * carrier.own;
+        square += trust * carrier.lead;
+    }
+    overlap / square
+}
+
+/// The line on which one signature's weights move while the lead's give way.
+#[derive(Clone, Copy)]
+struct Line<'a, S: Simd> {
+    simd: S,
+    carriers: &'a [Carrier],
+    springs: [Spring<S>; 2],
+    give: f64x8<S>,
+}
+
+/// At a point of a line, over the logarithm of the weight that moves.
+struct Score<S: Simd> {
+    ln_prior: f64x8<S>,
+    /// Towards the mode.
+    step: f64x8<S>,
+    curvature: f64x8<S>,
+}
+
+impl<S: Simd> Line<'_, S> {
+    /// What a unit along the line adds to a tumour's mean counts.
+    #[inline(always)]
+    fn gains(self, carrier: &Carrier, cell: &Cell) -> f64x8<S> {
+        f64x8::load_array(self.simd, cell.gains) * (self.give * -carrier.lead + carrier.own)
+    }
+
+    /// At these weights, whose means are at one `side` of the cells.
+    #[inline(always)]
+    fn score(self, cells: &[Cell], side: usize, [own, lead]: [f64x8<S>; 2]) -> Score<S> {
+        let (simd, [spring, lead_spring]) = (self.simd, self.springs);
+        let (bend, zero) = (spring.bend(simd, own), f64x8::splat(simd, 0.0));
+        let lead_bend = self.give.simd_gt(0.0).select(lead_spring.bend(simd, lead), zero);
+        let (tension, rate) = (lead_bend * lead_spring.precision, self.give * own / lead.max(1e-100));
+        let jacobian = if planted!(LeadTakenForNormal) { zero } else { lead_bend };
+        let ln_prior = (bend * bend * spring.precision + lead_bend * tension) * -0.5 - jacobian;
+        let mut slope = rate * (tension + 1.0) - bend * spring.precision;
+        let mut curvature = spring.precision + rate * rate * lead_spring.precision;
+        for carrier in self.carriers {
+            let cell = &cells[carrier.tumour];
+            let (means, part) = (f64x8::load_array(simd, cell.means[side]), own * self.gains(carrier, cell));
+            let leverage = part / cell.scatter.variances(means);
+            slope += leverage * (f64x8::load_array(simd, cell.counts) - means);
+            curvature += leverage * part;
+        }
+        // Far from the mode, a whole step would seldom be accepted.
+        let longest = f64x8::splat(simd, 3.0) / curvature.sqrt();
+        Score { ln_prior, step: (slope / curvature).max(-longest).min(longest), curvature }
+    }
+}

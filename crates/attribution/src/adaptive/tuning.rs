@@ -1,0 +1,120 @@
+//! What warm-up learns about where to aim and how hard to work on a tumour. None of it changes the target.
+//!
+//! Sweeps only add to the running sums here; the values that moves read change in `tune` alone.
+
+/// A tumour gets more proposals until its slowest share has this 1 / (1 − autocorrelation).
+const SLOWNESS: f32 = 2.5;
+const FEWEST_PROPOSALS: f32 = 120.0;
+pub(super) const MOST_PROPOSALS: f32 = 1500.0;
+const PLAIN_EFFORT: f32 = 64.0;
+const LEAST_APPEAL: f32 = 0.005;
+/// Smaller shares do not earn a tumour more proposals.
+const NOTABLE_SHARE: f32 = 0.005;
+/// The fewest and the most proposals between two looks at the exact likelihood.
+pub(super) const STRIDES: (f32, f32) = (2.0, 32.0);
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct SignatureTuning {
+    /// Its mean share.
+    pub typical: f32,
+    /// Its mean share when it is present.
+    pub usual: f32,
+    /// How often it is proposed, relative to the others.
+    pub appeal: f32,
+    // The rest are sums since the last tuning, and the share at the last sweep.
+    pub last: f32,
+    pub sum: f32,
+    pub squares: f32,
+    pub squared_steps: f32,
+    pub presences: f32,
+    /// How often it was proposed, and the sum of a root of the chances of acceptance.
+    pub trials: f32,
+    pub promise: f32,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Tuning {
+    pub signatures: Vec<SignatureTuning>,
+    /// The mean scores, and their sums since the last tuning.
+    pub scores: Vec<f64>,
+    pub score_sums: Vec<f64>,
+    /// In a sweep.
+    pub proposals: f32,
+    /// The proposals between two looks at the exact likelihood.
+    pub stride: f32,
+    /// Since the last tuning: sweeps, looks, and looks that accepted.
+    pub sweeps: f32,
+    pub looks: [f32; 2],
+}
+
+impl Tuning {
+    /// For a tumour at these `shares` and `scores`. `usual` is each signature's share in the population.
+    pub fn new(shares: &[(usize, f64)], scores: &[f64], usual: impl Iterator<Item = f64>) -> Self {
+        let absent = |usual: f64| SignatureTuning { usual: usual as f32, appeal: 1.0, ..SignatureTuning::default() };
+        let mut signatures = Vec::from_iter(usual.map(absent));
+        for &(signature, share) in shares {
+            let own = &mut signatures[signature];
+            (own.typical, own.usual, own.last) = (share as f32, share as f32, share as f32);
+        }
+        let (scores, score_sums) = (scores.to_vec(), vec![0.0; scores.len()]);
+        Self { signatures, scores, score_sums, proposals: FEWEST_PROPOSALS, stride: 8.0, sweeps: 0.0, looks: [0.0; 2] }
+    }
+
+    /// The shorter the stride, the less the surrogate can be trusted, and the more steps go without it.
+    pub fn plain_steps(&self) -> usize {
+        (PLAIN_EFFORT / self.stride) as usize
+    }
+
+    pub fn typical_shares(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.signatures.iter().map(|own| f64::from(own.typical)).enumerate().filter(|pair| pair.1 > 0.0)
+    }
+
+    /// Notes the end of a sweep. `shares` are in the order of their signatures.
+    pub fn record(&mut self, shares: &[(usize, f64)], scores: &[f64]) {
+        let mut present = shares.iter().peekable();
+        for (signature, own) in self.signatures.iter_mut().enumerate() {
+            let share = present.next_if(|pair| pair.0 == signature).map_or(0.0, |pair| pair.1 as f32);
+            own.sum += share;
+            own.squares += share * share;
+            own.squared_steps += (share - own.last) * (share - own.last);
+            own.presences += f32::from(share > 0.0);
+            own.last = share;
+        }
+        self.score_sums.iter_mut().zip(scores).for_each(|(sum, score)| *sum += score);
+        self.sweeps += 1.0;
+    }
+
+    /// Aims at the mean of the sweeps since the last call. With enough of them, it also sets the effort.
+    pub fn tune(&mut self) {
+        let (sweeps, [looks, accepted]) = (std::mem::take(&mut self.sweeps), std::mem::take(&mut self.looks));
+        if sweeps == 0.0 {
+            return;
+        }
+        let (mut slowest, sets_effort) = (1f32, sweeps >= 10.0);
+        for own in &mut self.signatures {
+            let mean = own.sum / sweeps;
+            if mean > NOTABLE_SHARE && own.squared_steps > 0.0 {
+                slowest = slowest.max(2.0 * (own.squares - own.sum * mean) / own.squared_steps);
+            }
+            let (trials, promise) = (own.trials, own.promise);
+            *own = SignatureTuning {
+                typical: if mean > 1e-5 { mean } else { 0.0 },
+                usual: if own.sum > 0.0 { (own.sum / own.presences).max(1e-9) } else { own.usual },
+                appeal: LEAST_APPEAL + (promise + 0.1) / (trials + 1.0),
+                last: own.last,
+                trials: 0.7 * trials,
+                promise: 0.7 * promise,
+                ..SignatureTuning::default()
+            };
+        }
+        for (score, sum) in self.scores.iter_mut().zip(&mut self.score_sums) {
+            *score = std::mem::take(sum) / f64::from(sweeps);
+        }
+        if sets_effort {
+            let change = (slowest / SLOWNESS).clamp(0.6, 3.0);
+            self.proposals = (self.proposals * change).clamp(FEWEST_PROPOSALS, MOST_PROPOSALS);
+            let acceptance = (accepted + 1.0) / (looks + 1.4);
+            self.stride = (self.stride * (acceptance / 0.7) * (acceptance / 0.7)).clamp(STRIDES.0, STRIDES.1);
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! What a user should know of a finished run: its misfit, and the signs that the catalogue lacks something.
+
+use mbn_data::Matrix;
+use mbn_inference::{EXPOSURES, Fit, Result};
+
+use super::Adaptive;
+
+/// A spectrum has moved far when its cosine to the catalogue's is lower.
+const FAR: f64 = 0.9;
+/// A tumour's residual counts when it holds this share of its mutations, in channels that are each this many
+/// standard deviations above the fit.
+const LARGE_RESIDUAL: f64 = 0.04;
+const SURPRISE: f64 = 3.0;
+/// The relative error that any real channel may have.
+const USUAL_ERROR: f64 = 0.15;
+/// Residuals are alike above this cosine, and recur in this many tumours.
+const ALIKE: f64 = 0.8;
+const FEWEST_RECURRENCES: usize = 3;
+/// The largest residuals are compared, and the commonest kinds named.
+const MOST_COMPARED: usize = 500;
+const MOST_NAMED: usize = 3;
+/// Only the first tumours are looked at, up to this many exposures.
+const MOST_EXPOSURES: usize = 2_000_000;
+
+fn cosine(left: &[f64], right: &[f64]) -> f64 {
+    let dot = |left: &[f64], right: &[f64]| left.iter().zip(right).map(|(left, right)| left * right).sum::<f64>();
+    dot(left, right) / (dot(left, left) * dot(right, right)).sqrt().max(f64::MIN_POSITIVE)
+}
+
+/// The share of a tumour by which each channel clearly exceeds the fit.
+struct Residual {
+    sample: usize,
+    excess: Vec<f64>,
+    share: f64,
+}
+
+impl Adaptive {
+    pub(super) fn warnings(&self, fit: &Fit) -> Result<Vec<String>> {
+        let (names, spectra) = (&self.signatures.names, self.adapted(fit.posterior.as_ref())?);
+        let rows = (MOST_EXPOSURES / names.len()).max(1) * names.len();
+        let table = fit.store.read_table(EXPOSURES, &["mean", "present"], rows)?;
+        let (means, present) = (table.numbers("mean")?, table.numbers("present")?);
+        let is_called =
+            |signature: &usize| present.iter().skip(*signature).step_by(names.len()).any(|&call| call > 0.0);
+        let cosines = (0..names.len()).filter(is_called).map(|at| {
+            (at, cosine(spectra.row(at), self.catalogue.spectrum(at).get(..spectra.width()).unwrap_or_default()))
+        });
+        let moved = Vec::from_iter(
+            cosines.filter(|pair| pair.1 < FAR).map(|(at, cosine)| format!("{} (cosine {cosine:.2})", names[at])),
+        );
+        let mut notices = Vec::from_iter(fit.posterior.is_some().then(|| self.misfit_in_words()).flatten());
+        if !moved.is_empty() {
+            notices.push(format!(
+                "warning: these signatures have moved far from the catalogue to fit the cohort: {}. The catalogue may \
+                 lack something, or be for another genome or region; see spectra.tsv",
+                moved.join(", ")
+            ));
+        }
+        let residuals =
+            means.chunks_exact(names.len()).enumerate().map(|(sample, shares)| self.residual(sample, shares, &spectra));
+        notices
+            .extend(self.recurring(residuals.filter(|own| own.share > LARGE_RESIDUAL).collect(), fit.data.samples()));
+        Ok(notices)
+    }
+
+    fn misfit_in_words(&self) -> Option<String> {
+        let misfit = self.misfit();
+        (self.block.train.samples() > 1).then(|| match misfit.level {
+            0.0 => "misfit: none can be seen, so the catalogue is taken as it is".into(),
+            level => format!(
+                "misfit: the tumours share an error of {:.0} % in a typical channel (level {level:.2} of 1), so the \
+                 spectra adapt, and a call needs more evidence",
+                100.0 * misfit.error
+            ),
+        })
+    }
+
+    fn residual(&self, sample: usize, shares: &[f64], spectra: &Matrix) -> Residual {
+        let total = f64::from(self.block.train.totals()[sample]).max(1.0);
+        let mut means = vec![0.0; spectra.width()];
+        for (spectrum, share) in spectra.rows().zip(shares).filter(|pair| *pair.1 > 0.0) {
+            means.iter_mut().zip(spectrum).for_each(|(mean, weight)| *mean += total * share * weight);
+        }
+        let excess = |(count, mean): (u32, f64)| {
+            let gap = f64::from(count) - mean;
+            if gap > SURPRISE * (1.0 + mean + USUAL_ERROR * USUAL_ERROR * mean * mean).sqrt() {
+                gap / total
+            } else {
+                0.0
+            }
+        };
+        let excess = Vec::from_iter(self.block.dense_row(sample).into_iter().zip(means).map(excess));
+        Residual { sample, share: excess.iter().sum(), excess }
+    }
+
+    /// A warning for each kind of residual that several tumours have.
+    fn recurring(&self, mut residuals: Vec<Residual>, samples: &[String]) -> Vec<String> {
+        residuals.sort_by(|a, b| b.share.total_cmp(&a.share));
+        residuals.truncate(MOST_COMPARED);
+        let mut warnings = Vec::new();
+        while warnings.len() < MOST_NAMED {
+            let likes =
+                |own: &Residual| residuals.iter().filter(|other| cosine(&own.excess, &other.excess) > ALIKE).count();
+            let commonest = residuals.iter().rev().map(|own| (likes(own), own)).max_by_key(|pair| pair.0);
+            let Some((_, typical)) = commonest.filter(|pair| pair.0 >= FEWEST_RECURRENCES) else { break };
+            let excess = typical.excess.clone();
+            let alike = Vec::from_iter(residuals.extract_if(.., |other| cosine(&excess, &other.excess) > ALIKE));
+            let mut channels = Vec::from_iter(excess.iter().zip(&self.block.features).filter(|pair| *pair.0 > 0.0));
+            channels.sort_by(|a, b| b.0.total_cmp(a.0));
+            warnings.push(format!(
+                "warning: {} tumours have the same mutations left over, mostly {}, and most of all {} ({:.0} %). The \
+                 catalogue may lack a signature or an artefact",
+                alike.len(),
+                Vec::from_iter(channels.iter().take(3).map(|pair| pair.1.as_str())).join(", "),
+                samples[alike[0].sample],
+                100.0 * alike[0].share
+            ));
+        }
+        warnings
+    }
+}

@@ -1,0 +1,54 @@
+// The called signatures over the cohort: their causes, and how their spectra were adapted.
+
+const adaptations = new Map(spectra?.adapted.map((one) => [one.component, one]));
+/** Those that moved far are unfolded as well. */
+const ADAPTED_UNFOLDED = 2;
+
+const farFlag = (component) =>
+  adaptations.get(component)?.isFar ? [" ", html("span", { class: "flag" }, "far from the catalogue")] : [];
+const causeHeading = () => (causes ? html("th", {}, "Proposed cause") : null);
+const causeCell = (component) => (causes ? html("td", { class: "cause" }, causes[component]) : null);
+
+function drawSignatures(sortBy) {
+  const number = (tag) => (text) => html(tag, { class: "number" }, text);
+  const row = (component) => {
+    const tumours = (keep) => whole(samples.filter((sample) => keep(sample, component)).length);
+    const name = html("button", { click: () => sortBy(component) }, swatch(colourOf(component)), components[component]);
+    const figures = [tumours(isConfident), tumours(isPossible), `${percentage(cohortShare[component])} %`];
+    return html("tr", {}, html("td", {}, name, farFlag(component)), causeCell(component), figures.map(number("td")));
+  };
+  const headings = [`Confident in (${words.sample}s)`, "Possible in", "Mean share of the cohort"].map(number("th"));
+  const called = largestFirst(cohortShare).filter((component) => samples.some((sample) => sample.called.has(component)));
+  const table = byId("signature-table");
+  table.tHead.replaceChildren(html("tr", {}, html("th", {}, capitalised(words.component)), causeHeading(), headings));
+  table.tBodies[0].replaceChildren(...called.map(row));
+}
+
+function adaptedFigure({ component, catalogue }) {
+  const [bars, rings] = [weights[component], readRows(catalogue, 1, data.steps.weight)[0]];
+  return spectrumFigure({
+    bars,
+    rings,
+    lowestTop: 0.01,
+    label: "Adapted and catalogue spectrum",
+    tick: (share) => `${Number((100 * share).toPrecision(3))} %`,
+    describe: (bar, ring) => `${percentage(bar)} % adapted, ${percentage(ring)} % in the catalogue`,
+  });
+}
+
+function drawAdapted() {
+  const entry = (one, index) => {
+    const { component, cosine, isFar } = one;
+    // Rounded down, so that a flagged cosine never reads as the limit itself.
+    const heading = `${causes ? ` (${causes[component]})` : ""}: cosine ${(Math.floor(1000 * cosine) / 1000).toFixed(3)}`;
+    return html(
+      "details",
+      { open: isFar || index < ADAPTED_UNFOLDED ? "" : null },
+      html("summary", {}, html("strong", {}, components[component]), heading, farFlag(component)),
+      html("div", { class: "wide" }, adaptedFigure(one)),
+      spectrumCaption("Bars are the adapted spectrum and rings are the catalogue's"),
+    );
+  };
+  byId("adapted-spectra").replaceChildren(...spectra.adapted.map(entry));
+}
+
