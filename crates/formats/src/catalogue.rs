@@ -15,6 +15,8 @@ pub struct Catalogue {
     /// normalised along its other axis.
     raw: Vec<Vec<f64>>,
     signatures: Vec<Vec<f64>>,
+    /// The signatures before the two strands were summed, for counts that tell them apart.
+    pub(crate) both_strands: Option<Box<Catalogue>>,
 }
 
 impl Catalogue {
@@ -37,6 +39,7 @@ impl Catalogue {
             names,
             features,
             raw,
+            both_strands: None,
         })
     }
 
@@ -79,6 +82,7 @@ impl Catalogue {
             scheme: self.scheme,
             raw: kept.iter().map(|&k| self.raw[k].clone()).collect(),
             signatures: kept.iter().map(|&k| self.signatures[k].clone()).collect(),
+            both_strands: self.both_strands.as_ref().map(|both| Box::new(both.subset(kept))),
         }
     }
 

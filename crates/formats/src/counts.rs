@@ -26,8 +26,12 @@ pub struct CountTable {
     starts: Vec<usize>,
     indices: Vec<u32>,
     counts: Vec<u32>,
-    /// Set for long form, where a feature that is not listed has no counts.
+    /// Set where a feature that is not listed has no counts, as in long form.
     pub(crate) absent_is_zero: bool,
+    /// Set if nothing showed which axis holds the samples.
+    pub(crate) may_be_transposed: bool,
+    /// The counts before the two strands were summed, for a catalogue that tells them apart.
+    pub(crate) both_strands: Option<Box<CountTable>>,
 }
 
 impl CountTable {
@@ -56,6 +60,8 @@ impl CountTable {
             indices: Vec::new(),
             counts: Vec::new(),
             absent_is_zero: false,
+            may_be_transposed: false,
+            both_strands: None,
         };
         let mut rows = rows.into_iter();
         for (sample, row) in (0..table.samples.len()).zip(rows.by_ref()) {
@@ -134,6 +140,15 @@ impl CountTable {
                 None => out.write_all(b"\t0"),
             })
         })
+    }
+
+    pub(crate) fn transposed(&self) -> Result<Self, TableError> {
+        let mut rows = vec![Vec::new(); self.features.len()];
+        for sample in 0..self.samples.len() {
+            self.cells(sample).for_each(|(feature, count)| rows[feature].push((sample as u32, count)));
+        }
+        let table = Self::from_rows(self.features.clone(), self.samples.clone(), rows)?;
+        Ok(Self { absent_is_zero: self.absent_is_zero, ..table })
     }
 
     pub(crate) fn cells(&self, sample: usize) -> impl Iterator<Item = (usize, u32)> {

@@ -17,6 +17,10 @@ pub struct Findings {
     /// Absent for a catalogue.
     pub(crate) totals: Option<Totals>,
     pub(crate) notices: Vec<String>,
+    /// The options that were followed, or would have been if given, by their keys.
+    pub(crate) heeded: Vec<&'static str>,
+    /// Those of `drop_columns` that were found.
+    pub(crate) dropped: Vec<String>,
 }
 
 /// The counts in the whole table, and in its smallest, middle and largest sample.
@@ -49,6 +53,10 @@ impl Findings {
     /// Whatever was skipped, assumed, summed or odd, one sentence for each.
     pub fn notices(&self) -> &[String] {
         &self.notices
+    }
+
+    pub(crate) fn heed(&mut self, setting: &'static str, is_heeded: bool) {
+        self.heeded.extend(is_heeded.then_some(setting));
     }
 
     pub(crate) fn note(&mut self, notice: impl Into<String>) {

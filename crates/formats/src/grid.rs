@@ -1,6 +1,5 @@
 //! Rows of text cells: what delimited text, a worksheet and a Parquet table have in common.
 
-use crate::DecimalMark;
 use crate::error::Fault;
 use crate::limits;
 
@@ -15,9 +14,14 @@ pub(crate) enum Origin {
     Parquet,
 }
 
+/// Set in the bound that ends a cell which was stored as a number. No text is long enough to need the bit.
+const TYPED: u32 = 1 << 31;
+
 /// The rows that are not empty, with their cells trimmed and held in one buffer.
 pub(crate) struct Grid {
     pub origin: Origin,
+    /// So many columns at the left were the index of a data frame.
+    pub index_columns: usize,
     text: String,
     /// Cell `i` is `text[bounds[i]..bounds[i + 1]]`.
     bounds: Vec<u32>,
@@ -44,7 +48,7 @@ pub(crate) struct Row<'a> {
 
 impl Grid {
     pub fn new(origin: Origin) -> Self {
-        Self { origin, text: String::new(), bounds: vec![0], rows: Vec::new() }
+        Self { origin, index_columns: 0, text: String::new(), bounds: vec![0], rows: Vec::new() }
     }
 
     #[inline]
@@ -56,10 +60,17 @@ impl Grid {
         Ok(())
     }
 
+    /// A cell that was stored as a number, and so has a decimal point whatever the text cells have.
+    pub fn push_number(&mut self, cell: &str) -> Result<(), Fault> {
+        self.push_cell(cell)?;
+        self.bounds.last_mut().into_iter().for_each(|end| *end |= TYPED);
+        Ok(())
+    }
+
     pub fn end_row(&mut self, line: u32, starts_with_hash: bool) -> Result<(), Fault> {
         let start = self.rows.last().map_or(0, |row| row.end as usize);
         let end = self.bounds.len() - 1;
-        if self.bounds[start] == self.bounds[end] {
+        if self.bounds[start] & !TYPED == self.bounds[end] & !TYPED {
             self.bounds.truncate(start + 1);
             return Ok(());
         }
@@ -96,11 +107,6 @@ impl Origin {
             _ => format!("{}, column {}", self.row(line), column + 1),
         }
     }
-
-    /// Typed numbers are put into the grid with a decimal point.
-    pub fn decimal_mark(self) -> Option<DecimalMark> {
-        (!matches!(self, Self::Text { .. })).then_some(DecimalMark::Point)
-    }
 }
 
 fn column_letters(column: usize) -> String {
@@ -121,9 +127,14 @@ impl<'a> Row<'a> {
     #[inline]
     pub fn cell(self, column: usize) -> &'a str {
         match self.bounds.get(column..column + 2) {
-            Some(&[start, end]) => &self.text[start as usize..end as usize],
+            Some(&[start, end]) => &self.text[(start & !TYPED) as usize..(end & !TYPED) as usize],
             _ => "",
         }
+    }
+
+    #[inline]
+    pub fn is_typed(self, column: usize) -> bool {
+        self.bounds.get(column + 1).is_some_and(|end| end & TYPED != 0)
     }
 
     pub fn cells(self) -> impl DoubleEndedIterator<Item = &'a str> + ExactSizeIterator {

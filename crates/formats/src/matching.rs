@@ -1,5 +1,6 @@
 //! Putting two tables into the same order, by label and never by position.
 
+use crate::channels::recognise;
 use crate::error::Fault;
 use crate::matrix::is_numbering;
 use crate::wording::{counted, first_few, missing_and_extra};
@@ -21,7 +22,8 @@ pub struct Matched {
 /// Gives `counts` and `catalogue` the same features in the same order.
 ///
 /// Stranded and pentanucleotide channels are summed to 96 if the other table has 96. A catalogue
-/// whose signature names are the features of the counts is transposed.
+/// whose signature names are the features of the counts is transposed, and so are counts whose rows
+/// were only assumed to be samples. If both files list both strands, these are kept apart.
 ///
 /// # Errors
 /// If features are missing, extra or unlabelled, or a feature has counts that no signature can
@@ -29,6 +31,24 @@ pub struct Matched {
 pub fn match_features(counts: CountTable, catalogue: &Catalogue) -> Result<Matched, MatchError> {
     let (mut counts, mut catalogue) = (counts, catalogue.clone());
     let mut notices = Vec::new();
+    if let Some((ours, theirs)) = counts.both_strands.take().zip(catalogue.both_strands.take())
+        && positions(ours.features(), theirs.features(), ours.absent_is_zero).is_ok()
+    {
+        notices.push("the counts and the catalogue both list both strands, so these were not summed after all".into());
+        (counts, catalogue) = (*ours, *theirs);
+    }
+    let fits = |labels| {
+        [catalogue.features(), catalogue.names()]
+            .iter()
+            .any(|wanted| positions(labels, wanted, counts.absent_is_zero).is_ok())
+    };
+    if counts.may_be_transposed && !fits(counts.features()) && fits(counts.samples()) && !is_numbering(counts.samples())
+    {
+        counts = counts.transposed().map_err(to_match_error)?;
+        notices.push(
+            "the rows of the counts are the catalogue's features, so the samples are the columns after all".into(),
+        );
+    }
     let sbs96 = Scheme::Sbs96.labels();
     match (counts.scheme(), catalogue.scheme()) {
         (Some(fine), Some(Scheme::Sbs96)) if fine.refines_sbs96() => {
@@ -124,6 +144,10 @@ fn mismatch(counts: &CountTable, catalogue: &Catalogue, difference: &str) -> Mat
         ("counts", catalogue.scheme().is_some())
     } else if unlabelled(theirs, catalogue.names(), ours.len()) {
         ("catalogue", counts.scheme().is_some())
+    } else if positions(ours, theirs, true).is_ok() || (counts.scheme().is_none() && recognise(ours).is_some()) {
+        let cause = "the features of the counts differ from the catalogue's ({}); if channels without counts were left \
+                     out, give <missing_channels=zero>";
+        return MatchError(Fault::of_setting("missing_channels", cause, &[&difference]));
     } else {
         return MatchError::new(format!("the features of the counts differ from the catalogue's ({difference})"));
     };

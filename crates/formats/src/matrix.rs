@@ -2,9 +2,10 @@
 
 use crate::error::Fault;
 use crate::grid::Origin;
-use crate::limits;
+use crate::{SamplesIn, limits};
 use std::collections::HashMap;
 use std::hash::Hash;
+use std::ops::Range;
 
 pub(crate) struct Matrix {
     pub rows: Axis,
@@ -13,6 +14,8 @@ pub(crate) struct Matrix {
     pub entries: Vec<Entry>,
     /// Read from long form: the rows are the samples, and what is not listed is zero.
     pub is_long: bool,
+    /// Where the format, the layout or the corner cell says that the samples are.
+    pub samples_in: Option<SamplesIn>,
 }
 
 #[derive(Clone, Copy)]
@@ -26,6 +29,8 @@ pub(crate) struct Axis {
     pub len: usize,
     /// Empty if the file gives none.
     pub labels: Vec<String>,
+    /// Whether the file is silent on any that follow the last with a count.
+    pub may_go_on: bool,
     /// The line and column of each label, if it came from a grid.
     places: Vec<(u32, u32)>,
     origin: Option<Origin>,
@@ -40,7 +45,7 @@ impl Matrix {
     }
 
     pub fn new(rows: Axis, columns: Axis) -> Self {
-        Self { rows, columns, entries: Vec::new(), is_long: false }
+        Self { rows, columns, entries: Vec::new(), is_long: false, samples_in: None }
     }
 
     #[inline]
@@ -73,6 +78,18 @@ impl Matrix {
         sums
     }
 
+    /// Puts rows that are named by numbers in the order of those.
+    pub fn sort_rows(&mut self) {
+        let Axis { labels, places, .. } = &mut self.rows;
+        let mut order: Vec<_> = (0..labels.len()).collect();
+        order.sort_by_key(|&row| (labels[row].len(), &labels[row]));
+        let mut targets = vec![0; order.len()];
+        order.iter().zip(0..).for_each(|(&row, target)| targets[row] = target);
+        self.entries.iter_mut().for_each(|entry| entry.row = targets[entry.row as usize]);
+        *labels = order.iter().map(|&row| std::mem::take(&mut labels[row])).collect();
+        *places = order.iter().filter_map(|&row| places.get(row).copied()).collect();
+    }
+
     pub fn remove_row(&mut self, row: usize) {
         self.rows.len -= 1;
         self.rows.labels.remove(row);
@@ -88,11 +105,16 @@ impl Matrix {
 
 impl Axis {
     pub fn unlabelled(len: usize) -> Self {
-        Self { len, labels: Vec::new(), places: Vec::new(), origin: None }
+        Self { len, labels: Vec::new(), may_go_on: false, places: Vec::new(), origin: None }
     }
 
     pub fn named(labels: Vec<String>) -> Self {
-        Self { len: labels.len(), labels, places: Vec::new(), origin: None }
+        Self { len: labels.len(), labels, ..Self::unlabelled(0) }
+    }
+
+    /// Named by the numbers that the file uses for them.
+    pub fn numbered(numbers: Range<usize>) -> Self {
+        Self::named(numbers.map(|number| number.to_string()).collect())
     }
 
     /// An axis to [`push`](Self::push) labels onto.
@@ -128,6 +150,11 @@ pub(crate) fn is_numbering(labels: &[impl AsRef<str>]) -> bool {
     };
     let prefixes = ["", "V", "X", "sample", "feature", "signature"];
     prefixes.iter().any(|prefix| counts_up(prefix, 0) || counts_up(prefix, 1))
+}
+
+pub(crate) fn is_total(label: &str) -> bool {
+    let words = ["total", "totals", "grand total", "sum", "all", "summe", "gesamt"];
+    words.iter().any(|word| label.trim_end_matches(':').eq_ignore_ascii_case(word))
 }
 
 /// The positions of the first item that comes twice.

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 /// Settles what a file leaves open. What a file states itself, by its channel labels or its
 /// byte-order mark for instance, wins, so one set of options can serve all the files of a run.
+/// [`check_effect`](Self::check_effect) finds those that served none.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 #[cfg_attr(feature = "clap", derive(clap::Args))]
@@ -71,7 +72,27 @@ pub struct ReadOptions {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub count_column: Option<String>,
 
-    /// Take labels as they are, even if they look like mutation channels
+    /// The column that names the features of a table in long form
+    #[cfg_attr(feature = "clap", arg(long, value_name = "NAME", help_heading = HEADING))]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub feature_column: Option<String>,
+
+    /// Columns to leave out, such as ages or gene lengths
+    #[cfg_attr(feature = "clap", arg(long, value_name = "A,B", value_delimiter = ',', help_heading = HEADING))]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub drop_columns: Vec<String>,
+
+    /// What to do about channels that a matrix leaves out
+    #[cfg_attr(feature = "clap", arg(long, value_name = "RULE", help_heading = HEADING))]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub missing_channels: Option<MissingChannels>,
+
+    /// What to do about counts in channels that the scheme does not have
+    #[cfg_attr(feature = "clap", arg(long, value_name = "RULE", help_heading = HEADING))]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub extra_channels: Option<ExtraChannels>,
+
+    /// Take labels as they are, even if they look like mutation channels or annotations
     #[cfg_attr(feature = "clap", arg(long, help_heading = HEADING))]
     pub plain_labels: bool,
 }
@@ -95,6 +116,10 @@ impl ReadOptions {
             header: flags.header.or(base.header),
             label_column: flags.label_column.or(base.label_column),
             count_column: flags.count_column.or(base.count_column),
+            feature_column: flags.feature_column.or(base.feature_column),
+            drop_columns: if flags.drop_columns.is_empty() { base.drop_columns } else { flags.drop_columns },
+            missing_channels: flags.missing_channels.or(base.missing_channels),
+            extra_channels: flags.extra_channels.or(base.extra_channels),
             plain_labels: flags.plain_labels || base.plain_labels,
         };
     }
@@ -130,6 +155,26 @@ pub enum ChannelOrder {
     #[serde(alias = "grouped")]
     #[cfg_attr(feature = "clap", value(alias = "grouped"))]
     Substitution,
+}
+
+/// What to do about channels that a matrix leaves out.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum MissingChannels {
+    /// They have no counts
+    Zero,
+}
+
+/// What to do about counts in channels that the scheme does not have.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum ExtraChannels {
+    /// Leave them out
+    Drop,
 }
 
 /// The mark between the whole and the fractional part of a number.

@@ -2,11 +2,15 @@
 
 use crate::DecimalMark::{self, Comma, Point};
 use crate::error::Fault;
+use crate::grid::Row;
 use crate::wording::{grouped, quoted};
 use crate::{limits, number};
 
 /// Arithmetic in a spreadsheet leaves 11.999999999999998 for 12.
 const WHOLE_WITHIN: f64 = 1e-9;
+
+/// Fitting leaves -4e-17 for a weight of zero, or -1e-8 in single precision.
+const ZERO_WEIGHT_WITHIN: f64 = 1e-7;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Content {
@@ -40,8 +44,19 @@ impl Values {
         }
     }
 
+    #[inline]
+    pub fn parse_cell(&mut self, row: Row, column: usize, place: impl Fn() -> String) -> Result<f64, Fault> {
+        match row.is_typed(column).then(|| row.cell(column).parse()) {
+            Some(Ok(value)) => self.check(value, place),
+            _ => self.parse(row.cell(column), place),
+        }
+    }
+
     pub fn check(&mut self, value: f64, place: impl Fn() -> String) -> Result<f64, Fault> {
         let is_count = self.content == Content::Counts;
+        if value < 0.0 && -value < if is_count { WHOLE_WITHIN } else { ZERO_WEIGHT_WITHIN } {
+            return Ok(0.0);
+        }
         let cause = if !value.is_finite() {
             "is not a finite number".into()
         } else if value < 0.0 {

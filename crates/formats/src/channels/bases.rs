@@ -102,7 +102,7 @@ fn doublet(from: &str, to: &str) -> Option<Channel> {
         .map(|(label, flipped)| Channel { scheme, label, flipped })
 }
 
-fn reverse_complement(bases: &str) -> String {
+pub(super) fn reverse_complement(bases: &str) -> String {
     let complement = |base| match base {
         'A' => 'T',
         'C' => 'G',

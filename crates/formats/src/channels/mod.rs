@@ -27,6 +27,18 @@ impl Channel {
     fn new(scheme: Scheme, label: String) -> Self {
         Self { scheme, label, flipped: false }
     }
+
+    /// The label on the strand that the file named, for a scheme that does not tell strands apart.
+    pub fn label_as_given(&self) -> String {
+        let other = bases::reverse_complement;
+        match self.label.split(['[', '>', ']']).collect::<Vec<_>>()[..] {
+            [left, from, to, right] if self.flipped => {
+                format!("{}[{}>{}]{}", other(right), other(from), other(to), other(left))
+            }
+            [from, to] if self.flipped => format!("{}>{}", other(from), other(to)),
+            _ => self.label.clone(),
+        }
+    }
 }
 
 /// A way to read the labels that mean different things to different tools. Only the whole set of
@@ -52,6 +64,16 @@ impl Dialect {
 /// Whether some tool would write `label` for a channel.
 pub(crate) fn is_channel(label: &str) -> bool {
     Dialect::ALL.into_iter().any(|dialect| parse(label, dialect).is_some())
+}
+
+/// Whether most `labels` are spelt like channels, though perhaps of a scheme that is not known here.
+pub(crate) fn resemble_channels(labels: &[String]) -> bool {
+    let is_base = |byte: &u8| b"ACGT".contains(byte);
+    let resembles = |label: &&String| {
+        label.as_bytes().windows(3).any(|change| is_base(&change[0]) && change[1] == b'>' && is_base(&change[2]))
+            || [":Del:", ":Ins:", "clustered_", "clustered:"].iter().any(|part| label.contains(part))
+    };
+    2 * labels.iter().filter(resembles).count() > labels.len()
 }
 
 /// Punctuation varies freely between tools, and R turns it all into dots, so a label is read from

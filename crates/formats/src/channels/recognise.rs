@@ -44,7 +44,9 @@ pub(crate) fn recognise(labels: &[impl AsRef<str>]) -> Option<Recognised> {
     let mut readings: Vec<_> = Dialect::ALL.into_iter().filter_map(read).collect();
     let best = readings.iter().map(|(_, reading)| reading.merit()).max()?;
     // Above three quarters, which is the share of all 256 four-base words that read as channels.
-    if 5 * best.0 < 4 * labels.len() {
+    let has_unknown_base =
+        |label: &&&str| label.contains('>') && !is_channel(label) && is_channel(&label.replace('N', "A"));
+    if 5 * (best.0 + labels.iter().filter(has_unknown_base).count()) < 4 * labels.len() {
         return None;
     }
     readings.retain(|(_, reading)| reading.merit() == best);

@@ -1,7 +1,7 @@
 //! The Matrix Market exchange format, as SciPy and R's Matrix package write it.
 
 use crate::error::Fault;
-use crate::matrix::{Matrix, repeated_cell};
+use crate::matrix::Matrix;
 use crate::values::Values;
 use crate::wording::quoted;
 use crate::{DecimalMark, limits};
@@ -23,11 +23,27 @@ struct Banner {
 }
 
 pub(super) fn read(text: &str, values: &mut Values) -> Result<Matrix, Fault> {
-    values.mark = Some(DecimalMark::Point);
     let lines = text.lines().map(str::trim).zip(1u32..);
     let mut lines = lines.filter(|(text, _)| !text.is_empty());
     let banner = Banner::parse(lines.next().map_or("", |(text, _)| text))?;
-    let mut lines = lines.filter(|(text, _)| !text.starts_with('%'));
+    read_entries(&banner, lines.filter(|(text, _)| !text.starts_with('%')), values)
+}
+
+/// A line of sizes, then `row column value` lines, each with its number in the file.
+pub(super) fn read_triplets<'a>(
+    lines: impl Iterator<Item = (&'a str, u32)>,
+    values: &mut Values,
+) -> Result<Matrix, Fault> {
+    read_entries(&Banner { is_sparse: true, is_pattern: false, is_symmetric: false }, lines, values)
+}
+
+/// Entries for the same cell add up, as they do in SciPy and R.
+fn read_entries<'a>(
+    banner: &Banner,
+    mut lines: impl Iterator<Item = (&'a str, u32)>,
+    values: &mut Values,
+) -> Result<Matrix, Fault> {
+    values.mark = Some(DecimalMark::Point);
     let at = |line| format!("line {line}");
 
     let (size, mut last_line) =
@@ -37,7 +53,7 @@ pub(super) fn read(text: &str, values: &mut Values) -> Result<Matrix, Fault> {
     let top = |column| if banner.is_symmetric { column } else { 0 };
     let mut dense = (0..columns).flat_map(|column| (top(column)..rows).map(move |row| (row, column)));
 
-    let mut cells = Vec::new();
+    let mut triangle = None;
     let mut found = 0;
     for (text, line) in lines {
         (found, last_line) = (found + 1, line);
@@ -54,18 +70,18 @@ pub(super) fn read(text: &str, values: &mut Values) -> Result<Matrix, Fault> {
         };
         let value = values.parse(value, || at(line))?;
         let mirrored = (banner.is_symmetric && row != column).then_some((column, row));
+        if mirrored.is_some() && *triangle.get_or_insert(row > column) != (row > column) {
+            let cause =
+                "a symmetric matrix lists one triangle, but this entry is in the other, so it would count twice";
+            return Err(Fault::at(at(line), cause));
+        }
         for (row, column) in [(row, column)].into_iter().chain(mirrored) {
             matrix.set(row, column, value);
-            cells.push([row as u32, column as u32, line]);
         }
     }
     if found < promised {
         let cause = format!("the file is cut off after {found} of the {promised} entries that the header promises");
         return Err(Fault::at(at(last_line), cause));
-    }
-    if let Some((row, column, [first, again])) = repeated_cell(cells) {
-        let cause = format!("row {}, column {} is listed twice, first on line {first}", row + 1, column + 1);
-        return Err(Fault::at(at(again), cause));
     }
     Ok(matrix)
 }

@@ -1,8 +1,13 @@
 //! From bytes to cells. The kind of file is told from its content, never from its name.
 
+mod biom;
 mod delimited;
+mod docword;
+mod foreign;
 mod matrix_market;
 mod npy;
+mod pairs;
+mod pandas;
 mod parquet;
 pub(crate) mod source;
 pub(crate) mod text;
@@ -19,19 +24,15 @@ const ZIP: &[u8] = b"PK\x03\x04";
 const PARQUET: &[u8] = b"PAR1";
 const NPY: &[u8] = b"\x93NUMPY";
 
-/// Files that people bring and that cannot be read, by their first bytes.
-const FOREIGN: [(&[u8], &str); 11] = [
-    (b"\xd0\xcf\x11\xe0", "an old or encrypted Excel workbook; save it as plain .xlsx"),
-    (b"BZh91AY", "packed with bzip2; unpack it, or use gzip"),
-    (b"\xfd7zXZ", "packed with xz; unpack it, or use gzip"),
-    (b"\x28\xb5\x2f\xfd", "packed with zstd; unpack it, or use gzip"),
-    (b"\x89HDF", "an HDF5 file; export the count matrix as text or Matrix Market"),
-    (b"RDX3\n", "an R data file; export the count matrix with write.csv"),
-    (b"X\n\0\0", "an R data file; export the count matrix with write.csv"),
-    (b"ARROW1", "an Arrow file; save it as Parquet"),
-    (b"BAM\x01", "a BAM file of reads; a count matrix is needed"),
-    (b"BCF\x02", "a BCF file of variants; a count matrix is needed"),
-    (b"%PDF", "a PDF document; a count matrix is needed"),
+type Reader = fn(&str, &mut Values) -> Result<Matrix, Fault>;
+
+/// Text that has a grammar of its own. The first that fits decides, and any other is delimited text.
+const TEXT_FORMATS: [(&str, foreign::Sign, Reader); 5] = [
+    ("Matrix Market", matrix_market::is_matrix_market, matrix_market::read),
+    ("BIOM 1.0", biom::is_biom, biom::read),
+    ("UCI bag of words", docword::is_docword, docword::read),
+    ("LDA-C", pairs::is_ldac, pairs::read_ldac),
+    ("SVMlight", pairs::is_svmlight, pairs::read_svmlight),
 ];
 
 pub(crate) enum Contents {
@@ -47,25 +48,26 @@ pub(crate) fn open(
     findings: &mut Findings,
 ) -> Result<Contents, Fault> {
     let bytes = source::unpack(bytes, findings)?;
-    if let Some((_, what)) = FOREIGN.iter().find(|(magic, _)| bytes.starts_with(magic)) {
-        return Err(Fault::new(format!("this is {what}")));
-    }
+    foreign::refuse_bytes(&bytes)?;
     if bytes.starts_with(ZIP) {
+        findings.heed("sheet", true);
         guarded("xlsx", || xlsx::read(&bytes, options.sheet.as_deref(), findings)).map(Contents::Cells)
     } else if parquet::is_parquet(&bytes) {
         findings.format.push("Parquet".into());
-        guarded("Parquet", || parquet::read(bytes)).map(Contents::Cells)
+        guarded("Parquet", || parquet::read(bytes, &options.drop_columns)).map(Contents::Cells)
     } else if bytes.starts_with(NPY) {
         findings.format.push("npy".into());
         guarded("npy", || npy::read(&bytes, values)).map(Contents::Numbers)
     } else {
         let text = text::decode(bytes, options.encoding.as_deref(), findings)?;
-        if matrix_market::is_matrix_market(&text) {
-            findings.format.push("Matrix Market".into());
-            matrix_market::read(&text, values).map(Contents::Numbers)
-        } else {
-            delimited::read(&text, findings).map(Contents::Cells)
-        }
+        findings.heed("encoding", true);
+        let Some((name, _, read)) = TEXT_FORMATS.into_iter().find(|(_, fits, _)| fits(&text)) else {
+            foreign::refuse_text(&text)?;
+            return delimited::read(&text, findings).map(Contents::Cells);
+        };
+        findings.format.push(name.into());
+        findings.heed("decimal_mark", options.decimal_mark == Some(crate::DecimalMark::Point));
+        read(&text, values).map(Contents::Numbers)
     }
 }
 

@@ -1,6 +1,7 @@
 //! Parquet tables, as pandas, polars and R's arrow write them.
 
 use super::damaged;
+use super::pandas::Index;
 use crate::error::Fault;
 use crate::grid::{Grid, Origin};
 use crate::limits;
@@ -8,7 +9,7 @@ use crate::wording::quoted;
 use arrow_array::cast::AsArray;
 use arrow_array::types::*;
 use arrow_array::{Array, ArrowPrimitiveType};
-use arrow_schema::DataType;
+use arrow_schema::{DataType, TimeUnit};
 use parquet::arrow::arrow_reader::{ArrowReaderOptions, ParquetRecordBatchReaderBuilder};
 use parquet::file::metadata::ParquetMetaData;
 use std::fmt::{Display, Write};
@@ -22,7 +23,8 @@ pub(super) fn is_parquet(bytes: &[u8]) -> bool {
     bytes.starts_with(super::PARQUET) && bytes.iter().take(64).any(is_binary)
 }
 
-pub(super) fn read(bytes: Vec<u8>) -> Result<Grid, Fault> {
+/// The columns in `dropped` may hold anything.
+pub(super) fn read(bytes: Vec<u8>, dropped: &[String]) -> Result<Grid, Fault> {
     // Without Arrow's own schema, categories and string views come as plain strings.
     let options = ArrowReaderOptions::new().with_skip_arrow_metadata(true);
     let builder = ParquetRecordBatchReaderBuilder::try_new_with_options(bytes::Bytes::from(bytes), options)
@@ -31,16 +33,17 @@ pub(super) fn read(bytes: Vec<u8>) -> Result<Grid, Fault> {
     let promised = builder.metadata().file_metadata().num_rows();
 
     let schema = builder.schema().clone();
-    let index = pandas_index(builder.metadata());
+    let index = Index::of(builder.metadata());
     let mut order: Vec<_> = (0..schema.fields().len()).collect();
-    order.sort_by_key(|&column| !index.contains(schema.field(column).name()));
+    let level = |column| index.stored.iter().position(|name| name == schema.field(column).name());
+    order.sort_by_key(|&column| level(column).unwrap_or(usize::MAX));
 
     let mut grid = Grid::new(Origin::Parquet);
-    for (position, &column) in order.iter().enumerate() {
-        let name = schema.field(column).name();
-        // As in a text file, an empty corner marks the names of the rows even if they are numbers.
-        let is_corner = position == 0 && index.len() == 1 && index.contains(name);
-        grid.push_cell(if is_corner { "" } else { name })?;
+    grid.index_columns = index.range.iter().count() + order.iter().filter_map(|&column| level(column)).count();
+    for name in
+        index.range.iter().map(|range| &range.name).chain(order.iter().map(|&column| schema.field(column).name()))
+    {
+        grid.push_cell(if name.starts_with("__index_level_") { "" } else { name })?;
     }
     grid.end_row(1, false)?;
 
@@ -49,16 +52,21 @@ pub(super) fn read(bytes: Vec<u8>) -> Result<Grid, Fault> {
         let batch = batch.map_err(|error| damaged("Parquet", error))?;
         let columns = order.iter().map(|&column| {
             let array = batch.column(column).as_ref();
-            Ok((array, cell_writer(array, schema.field(column).name())?))
+            let name = schema.field(column).name();
+            let is_dropped = dropped.iter().any(|dropped| dropped.trim().eq_ignore_ascii_case(name));
+            Ok((array, cell_writer(array, name).or_else(|fault| is_dropped.then(nothing).ok_or(fault))?))
         });
         let columns: Vec<_> = columns.collect::<Result<_, Fault>>()?;
         for row in 0..batch.num_rows() {
+            if let Some(range) = &index.range {
+                grid.push_number(&range.at(line - 1).to_string())?;
+            }
             for (array, write) in &columns {
                 cell.clear();
                 if array.is_valid(row) {
                     write(row, &mut cell);
                 }
-                grid.push_cell(&cell)?;
+                if array.data_type().is_numeric() { grid.push_number(&cell)? } else { grid.push_cell(&cell)? }
             }
             line += 1;
             grid.end_row(line, false)?;
@@ -80,18 +88,6 @@ fn check_size(metadata: &ParquetMetaData) -> Result<(), Fault> {
     limits::UNPACKED_BYTES.check(sizes.fold(0, u64::saturating_add))
 }
 
-/// The columns that were a data frame's index. pandas stores them last.
-fn pandas_index(metadata: &ParquetMetaData) -> Vec<String> {
-    let find = || {
-        let pairs = metadata.file_metadata().key_value_metadata()?;
-        let json = pairs.iter().find(|pair| pair.key == "pandas")?.value.as_ref()?;
-        let json: serde_json::Value = serde_json::from_str(json).ok()?;
-        let names = json.get("index_columns")?.as_array()?.iter();
-        Some(names.filter_map(|name| Some(name.as_str()?.to_owned())).collect())
-    };
-    find().unwrap_or_default()
-}
-
 fn cell_writer<'a>(array: &'a dyn Array, name: &str) -> Result<CellWriter<'a>, Fault> {
     Ok(match array.data_type() {
         DataType::Utf8 => Box::new(|row, cell| cell.push_str(array.as_string::<i32>().value(row))),
@@ -99,7 +95,15 @@ fn cell_writer<'a>(array: &'a dyn Array, name: &str) -> Result<CellWriter<'a>, F
             cell.push_str(&String::from_utf8_lossy(array.as_binary::<i32>().value(row)));
         }),
         DataType::Boolean => Box::new(|row, cell| put(array.as_boolean().value(row), cell)),
-        DataType::Null => Box::new(|_, _| ()),
+        DataType::Null => nothing(),
+        DataType::Timestamp(TimeUnit::Second, _) => moments::<TimestampSecondType>(array),
+        DataType::Timestamp(TimeUnit::Millisecond, _) => moments::<TimestampMillisecondType>(array),
+        DataType::Timestamp(TimeUnit::Microsecond, _) => moments::<TimestampMicrosecondType>(array),
+        DataType::Timestamp(TimeUnit::Nanosecond, _) => moments::<TimestampNanosecondType>(array),
+        DataType::Date32 => moments::<Date32Type>(array),
+        DataType::Time32(TimeUnit::Millisecond) => moments::<Time32MillisecondType>(array),
+        DataType::Time64(TimeUnit::Microsecond) => moments::<Time64MicrosecondType>(array),
+        DataType::Time64(TimeUnit::Nanosecond) => moments::<Time64NanosecondType>(array),
         DataType::Int8 => numbers::<Int8Type>(array),
         DataType::Int16 => numbers::<Int16Type>(array),
         DataType::Int32 => numbers::<Int32Type>(array),
@@ -115,8 +119,9 @@ fn cell_writer<'a>(array: &'a dyn Array, name: &str) -> Result<CellWriter<'a>, F
             cell.push_str(&array.as_primitive::<Decimal128Type>().value_as_string(row));
         }),
         other => {
-            let cause = format!("holds {other}, which is neither a name nor a number; remove it");
-            return Err(Fault::new(format!("the column {} {cause}", quoted(name))));
+            let cause =
+                "the column {} holds {}, which is neither a name nor a number; leave it out with <drop_columns>";
+            return Err(Fault::of_setting("drop_columns", cause, &[&quoted(name), other]));
         }
     })
 }
@@ -124,6 +129,23 @@ fn cell_writer<'a>(array: &'a dyn Array, name: &str) -> Result<CellWriter<'a>, F
 fn numbers<T: ArrowPrimitiveType<Native: Display>>(array: &dyn Array) -> CellWriter<'_> {
     let array = array.as_primitive::<T>();
     Box::new(|row, cell| put(array.value(row), cell))
+}
+
+/// Dates and times as in a CSV file, so never as the numbers that they are stored as.
+fn moments<T: ArrowTemporalType>(array: &dyn Array) -> CellWriter<'_>
+where
+    i64: From<T::Native>,
+{
+    let array = array.as_primitive::<T>();
+    Box::new(|row, cell| match (array.value_as_datetime(row), array.value_as_time(row)) {
+        (Some(moment), _) => cell.push_str(moment.to_string().trim_end_matches(" 00:00:00")),
+        (None, Some(time)) => put(time, cell),
+        (None, None) => cell.push_str("out of range"),
+    })
+}
+
+fn nothing<'a>() -> CellWriter<'a> {
+    Box::new(|_, _| ())
 }
 
 fn put(value: impl Display, cell: &mut String) {

@@ -38,7 +38,9 @@ pub(super) fn read(bytes: &[u8], wanted: Option<&str>, findings: &mut Findings) 
 fn check_archive(bytes: &[u8]) -> Result<(), Fault> {
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(|error| damaged("xlsx", error))?;
     if archive.index_for_name("[Content_Types].xml").is_none() {
-        return Err(Fault::new("this zip archive is not an xlsx workbook; unpack it, or save it as xlsx"));
+        return Err(Fault::new(
+            "this zip archive is not an xlsx workbook; unpack it, or save the table as xlsx or CSV",
+        ));
     }
     let mut size = 0u64;
     for index in 0..archive.len() {
@@ -104,7 +106,10 @@ fn read_sheet(workbook: &mut Workbook, name: &str) -> Result<Grid, Fault> {
         if let Some(&last_row) = last_rows.get(&(row, column)).filter(|_| !number::is_number(&text)) {
             carried.insert(column, (last_row, text.to_string()));
         }
-        grid.push_cell(&text)?;
+        match cell.get_value() {
+            DataRef::Int(_) | DataRef::Float(_) => grid.push_number(&text)?,
+            _ => grid.push_cell(&text)?,
+        }
         next_column = column + 1;
     }
     grid.end_row(line, false)?;

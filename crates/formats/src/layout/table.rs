@@ -13,6 +13,10 @@ const SAMPLED_ROWS: usize = 1000;
 
 pub(super) struct Table<'a> {
     pub origin: Origin,
+    /// The first cell of the file, which may be in a title or a comment.
+    pub first_cell: &'a str,
+    /// So many columns at the left were the index of a data frame.
+    pub index_columns: usize,
     pub header: Option<Header>,
     pub body: Vec<Row<'a>>,
     /// The first rows of the body, and others from all over it.
@@ -24,9 +28,7 @@ pub(super) struct Table<'a> {
 impl<'a> Table<'a> {
     pub fn find(grid: &'a Grid, options: &ReadOptions, findings: &mut Findings) -> Result<Self, Fault> {
         let origin = grid.origin;
-        if grid.rows().next().is_none() {
-            return Err(Fault::new("the file is empty"));
-        }
+        let first_cell = grid.rows().next().ok_or_else(|| Fault::new("the file is empty"))?.cell(0);
         let is_commented =
             |row: &Row| row.starts_with_hash || (origin == Origin::Sheet && row.cell(0).starts_with('#'));
         let reach = usual_reach(grid.rows().filter(|row| !is_commented(row) || could_be_name(*row)))
@@ -53,8 +55,18 @@ impl<'a> Table<'a> {
         let stride = body.len().div_ceil(SAMPLED_ROWS);
         let spread = body.iter().skip(SAMPLED_ROWS).step_by(stride);
         let sample = body.iter().take(SAMPLED_ROWS).chain(spread).copied().collect();
-        let mut table = Self { origin, header, body, sample, columns: Vec::new() };
+        findings.heed("header", options.header == Some(header.is_some()));
+        let index_columns = grid.index_columns;
+        let mut table = Self { origin, first_cell, index_columns, header, body, sample, columns: Vec::new() };
         table.columns = table.used_columns(width)?;
+        let mut dropped = Vec::new();
+        for name in &options.drop_columns {
+            dropped.extend(table.named(Some(name)).inspect(|_| findings.dropped.push(name.clone())));
+        }
+        table.columns.retain(|column| !dropped.contains(column));
+        if table.columns.is_empty() {
+            return Err(Fault::of_setting("drop_columns", "<drop_columns> leaves no column", &[]));
+        }
         Ok(table)
     }
 
@@ -89,10 +101,31 @@ impl<'a> Table<'a> {
         columns.iter().map(name).collect()
     }
 
-    /// The column that an option names. A file without it is not the one the option is meant for.
+    /// The column that an option names, or numbers from 1 if it has no heading. A file without it
+    /// is not the one the option is meant for.
     pub fn named(&self, wanted: Option<&str>) -> Option<usize> {
         let wanted = wanted?.trim();
-        self.columns.iter().copied().find(|&column| self.heading(column).eq_ignore_ascii_case(wanted))
+        let find = |fits: &dyn Fn(usize) -> bool| self.columns.iter().copied().find(|&column| fits(column));
+        find(&|column| self.heading(column) == wanted)
+            .or_else(|| find(&|column| self.heading(column).eq_ignore_ascii_case(wanted)))
+            .or_else(|| find(&|column| self.heading(column).is_empty() && wanted.parse() == Ok(column + 1)))
+    }
+
+    /// What to give to an option to name `column`.
+    pub fn name_for_option(&self, column: usize) -> String {
+        match self.heading(column) {
+            "" => (column + 1).to_string(),
+            heading => quoted(heading),
+        }
+    }
+
+    /// Whether `column` has the empty heading that R and pandas put above row names.
+    pub fn is_index(&self, column: usize) -> bool {
+        self.header.is_some() && super::headings::is_blank(self.heading(column))
+    }
+
+    pub fn is_numeric(&self, column: usize) -> bool {
+        self.sampled(column).all(number::is_number)
     }
 
     pub fn sampled(&self, column: usize) -> impl Iterator<Item = &'a str> + Clone {
@@ -118,9 +151,11 @@ impl<'a> Table<'a> {
         findings: &mut Findings,
     ) {
         let within = |row: Row| &columns[..columns.partition_point(|&column| column < row.width())];
-        let mut cells = self.body.iter().flat_map(|&row| within(row).iter().map(move |&column| row.cell(column)));
-        values.mark =
-            self.origin.decimal_mark().or_else(|| cells.find_map(number::mark_shown)).or(options.decimal_mark);
+        let text = |row: Row<'a>| {
+            within(row).iter().filter(move |&&column| !row.is_typed(column)).map(move |&column| row.cell(column))
+        };
+        values.mark = self.body.iter().flat_map(|&row| text(row)).find_map(number::mark_shown).or(options.decimal_mark);
+        findings.heed("decimal_mark", values.mark == options.decimal_mark);
         if values.mark == Some(DecimalMark::Comma) {
             findings.format.push("decimal comma".into());
         }
@@ -130,6 +165,9 @@ impl<'a> Table<'a> {
         let mut used = used.to_vec();
         used.sort_unstable();
         let ignored = self.columns.iter().copied().filter(|column| used.binary_search(column).is_err());
+        // Nearly every frame has an index, which nobody chose to write.
+        let ignored = ignored
+            .filter(|&column| !(column < self.index_columns && self.is_index(column) && self.is_numeric(column)));
         let ignored = self.headings(&ignored.collect::<Vec<_>>());
         if !ignored.is_empty() {
             findings.note(format!("{} ignored: {}", counted(ignored.len(), "column"), first_few(&ignored)));

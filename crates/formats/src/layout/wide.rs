@@ -1,13 +1,13 @@
 //! A matrix with labels along its top and its side.
 
 use super::columns::{Columns, is_row_number};
-use super::headings;
 use super::table::Table;
+use super::{annotations, headings};
 use crate::error::Fault;
 use crate::matrix::{Axis, Matrix};
-use crate::values::Values;
+use crate::values::{Content, Values};
 use crate::wording::quoted;
-use crate::{Findings, ReadOptions, limits};
+use crate::{Findings, ReadOptions, SamplesIn, limits};
 
 pub(super) fn read(
     table: &Table,
@@ -21,6 +21,13 @@ pub(super) fn read(
     };
     limits::LABELS.check(table.body.len() as u64)?;
     let naming = naming_columns(table, columns);
+    if values.content == Content::Counts && !(columns.has_channels_in_header && options.extra_channels.is_some()) {
+        annotations::refuse(table, columns, &naming, options)?;
+    }
+    findings.heed(
+        "label_column",
+        table.named(options.label_column.as_deref()).is_some_and(|column| naming.contains(&column)),
+    );
     table.note_ignored(&[&naming[..], &columns.numbers].concat(), findings);
     table.settle_decimal_mark(&columns.numbers, options, values, findings);
     if naming.is_empty() && table.header.is_some() && !columns.has_channels_in_header {
@@ -31,6 +38,9 @@ pub(super) fn read(
     }
 
     let mut matrix = Matrix::new(row_axis(table, &naming)?, column_axis(table, &columns.numbers)?);
+    if naming.first().is_some_and(|&column| headings::heads_features(table.heading(column))) {
+        matrix.samples_in = Some(SamplesIn::Columns);
+    }
     for (index, &row) in table.body.iter().enumerate() {
         table.check_reaches(row, last)?;
         for (position, &column) in columns.numbers.iter().enumerate() {
@@ -40,7 +50,7 @@ pub(super) fn read(
                 let cell = table.origin.cell(row.line, column);
                 if names.is_empty() { cell } else { format!("{cell} ({})", names.join(", ")) }
             };
-            matrix.set(index, position, values.parse(row.cell(column), place)?);
+            matrix.set(index, position, values.parse_cell(row, column, place)?);
         }
     }
     Ok(matrix)

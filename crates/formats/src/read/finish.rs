@@ -34,7 +34,7 @@ pub(super) fn check_whole(
     Ok(())
 }
 
-pub(super) fn counts(matrix: Matrix, findings: &mut Findings) -> Result<CountTable, Fault> {
+pub(super) fn counts(matrix: Matrix, options: &ReadOptions, findings: &mut Findings) -> Result<CountTable, Fault> {
     let mut lengths = vec![0; matrix.rows.len];
     for entry in &matrix.entries {
         lengths[entry.row as usize] += 1;
@@ -45,7 +45,8 @@ pub(super) fn counts(matrix: Matrix, findings: &mut Findings) -> Result<CountTab
     }
     let table = CountTable::from_rows(matrix.rows.labels, matrix.columns.labels, rows);
     let mut table = table.map_err(Fault::new)?;
-    table.absent_is_zero = matrix.is_long;
+    table.absent_is_zero = matrix.is_long || options.missing_channels.is_some();
+    table.may_be_transposed = matrix.samples_in.is_none();
     describe(&table, findings);
     Ok(table)
 }

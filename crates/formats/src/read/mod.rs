@@ -1,9 +1,11 @@
 //! The readers: from a path to counts, a catalogue or text.
 
+mod dates;
 mod features;
 mod finish;
 mod names;
 mod orient;
+mod tenx;
 mod totals;
 
 use crate::container::{self, Contents, source, text};
@@ -13,17 +15,17 @@ use crate::values::{Content, Values};
 use crate::{Catalogue, CountTable, Findings, ReadError, ReadOptions, layout, wording};
 use std::path::Path;
 
-/// Reads a table of counts in any supported container and layout. The path `-` is standard input.
+/// Reads a table of counts in any supported container and layout. The path `-` is standard input,
+/// and a folder is read as one of 10x Genomics.
 ///
 /// # Errors
 /// If the file is unreadable, ambiguous, wrong, or past a limit.
 pub fn read_counts(path: &Path, options: &ReadOptions) -> Result<(CountTable, Findings), ReadError> {
-    with_bytes(path, |bytes, findings| {
-        let mut values = Values::new(Content::Counts);
-        let matrix = labelled_matrix(bytes, options, &mut values, findings)?;
-        finish::check_whole(&matrix, &values, options, findings)?;
-        finish::counts(matrix, findings)
-    })
+    if !path.is_dir() {
+        return with_bytes(path, |bytes, findings| counts(bytes, options, findings));
+    }
+    let (matrix, options) = tenx::open(path, options).map_err(|fault| ReadError::new(path, fault))?;
+    with_bytes(&matrix, |bytes, findings| counts(bytes, &options, findings))
 }
 
 /// Reads signatures, or any table of non-negative weights, and normalises each to sum to 1.
@@ -64,12 +66,27 @@ fn plain_text(bytes: Vec<u8>, encoding: Option<&str>, findings: &mut Findings) -
     text::decode(source::unpack(bytes, findings)?, encoding, findings)
 }
 
-fn catalogue(bytes: Vec<u8>, options: &ReadOptions, findings: &mut Findings) -> Result<Catalogue, Fault> {
-    let matrix = labelled_matrix(bytes, options, &mut Values::new(Content::Weights), findings)?;
-    finish::catalogue(matrix, findings)
+fn counts(bytes: Vec<u8>, options: &ReadOptions, findings: &mut Findings) -> Result<CountTable, Fault> {
+    let mut values = Values::new(Content::Counts);
+    let mut matrix = labelled_matrix(bytes, options, &mut values, findings)?;
+    let both_strands = features::make_canonical(&mut matrix, options, findings)?;
+    finish::check_whole(&matrix, &values, options, findings)?;
+    let mut table = finish::counts(matrix, options, findings)?;
+    let both_strands = both_strands.map(|matrix| finish::counts(matrix, options, &mut Findings::default()));
+    table.both_strands = both_strands.transpose()?.map(Box::new);
+    Ok(table)
 }
 
-/// A matrix with a named sample in each row and a canonical feature in each column.
+fn catalogue(bytes: Vec<u8>, options: &ReadOptions, findings: &mut Findings) -> Result<Catalogue, Fault> {
+    let mut matrix = labelled_matrix(bytes, options, &mut Values::new(Content::Weights), findings)?;
+    let both_strands = features::make_canonical(&mut matrix, options, findings)?;
+    let mut catalogue = finish::catalogue(matrix, findings)?;
+    let both_strands = both_strands.map(|matrix| finish::catalogue(matrix, &mut Findings::default()));
+    catalogue.both_strands = both_strands.transpose()?.map(Box::new);
+    Ok(catalogue)
+}
+
+/// A matrix with a named sample in each row and a named feature in each column.
 fn labelled_matrix(
     bytes: Vec<u8>,
     options: &ReadOptions,
@@ -87,6 +104,9 @@ fn labelled_matrix(
     let given = names::Given::read(options, values.content)?;
     orient::samples_into_rows(&mut matrix, &given, options, values.content, findings);
     names::complete(&mut matrix, given, options, values.content, findings)?;
-    features::make_canonical(&mut matrix, options, findings)?;
+    dates::warn(&matrix.columns, findings);
+    if matrix.samples_in.is_none() {
+        dates::warn(&matrix.rows, findings);
+    }
     Ok(matrix)
 }

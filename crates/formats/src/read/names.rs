@@ -1,5 +1,6 @@
 //! Giving every sample and feature a name: from the file, from the options, or by number.
 
+use super::dates;
 use super::totals::named_total;
 use crate::error::Fault;
 use crate::matrix::{Axis, Matrix, first_repeat};
@@ -83,15 +84,18 @@ pub(super) fn complete(
 }
 
 fn apply(axis: &mut Axis, names: Option<Vec<String>>, noun: &str, findings: &mut Findings) -> Result<(), Fault> {
+    let setting = if noun == "sample" { "sample_names" } else { "feature_names" };
+    findings.heed(setting, names.is_some() && axis.is_unlabelled());
     match names {
         None => {}
         Some(_) if !axis.is_unlabelled() => {
             findings.note(format!("--{noun}-names was not used: the file names its {noun}s"))
         }
-        Some(names) if names.len() == axis.len => *axis = Axis::named(names),
+        Some(names) if names.len() == axis.len || (axis.may_go_on && names.len() > axis.len) => {
+            *axis = Axis::named(names)
+        }
         Some(names) => {
             let (given, needed) = (counted(names.len(), "name"), counted(axis.len, noun));
-            let setting = if noun == "sample" { "sample_names" } else { "feature_names" };
             let cause = format!("<{setting}> gives {given}, but the matrix has {needed}");
             return Err(Fault::of_setting(setting, &cause, &[]));
         }
@@ -117,6 +121,7 @@ fn apply_channel_order(matrix: &mut Matrix, options: &ReadOptions, findings: &mu
     })?;
     findings
         .note(format!("the channels were labelled by position, as --channel-order says: the fifth is {}", labels[4]));
+    findings.heed("channel_order", true);
     matrix.columns = Axis::named(labels);
     Ok(())
 }
@@ -128,7 +133,9 @@ fn check(axis: &Axis, noun: &str) -> Result<(), Fault> {
     match first_repeat(&axis.labels) {
         Some((first, again)) => {
             let (name, first) = (quoted(&axis.labels[again]), axis.place(first));
-            Err(Fault::at(axis.place(again), format!("the {noun} {name} is listed twice, first at {first}")))
+            let advice =
+                if dates::is_date(&axis.labels[again]) { format!("; {}", dates::ADVICE) } else { String::new() };
+            Err(Fault::at(axis.place(again), format!("the {noun} {name} is listed twice, first at {first}{advice}")))
         }
         None => Ok(()),
     }

@@ -3,10 +3,12 @@
 use super::features::channels_of;
 use super::names::{Given, labels_in_order};
 use crate::SamplesIn::{self, Columns, Rows};
+use crate::channels::resemble_channels;
 use crate::matrix::{Axis, Matrix};
 use crate::values::Content;
 use crate::{Findings, ReadOptions};
 
+/// Afterwards `matrix.samples_in` is empty only if nothing showed where the samples are.
 pub(super) fn samples_into_rows(
     matrix: &mut Matrix,
     given: &Given,
@@ -15,6 +17,7 @@ pub(super) fn samples_into_rows(
     findings: &mut Findings,
 ) {
     if matrix.is_long {
+        matrix.samples_in = Some(Rows);
         return;
     }
     let by_channels = by_channels(matrix, options);
@@ -24,8 +27,12 @@ pub(super) fn samples_into_rows(
     let settled = by_channels
         .or_else(|| by_sums(matrix).filter(|_| content == Content::Weights))
         .or(options.samples_in)
+        .or(matrix.samples_in)
         .or_else(|| by_name_files(matrix, given))
-        .or_else(|| by_channel_order(matrix, options));
+        .or_else(|| by_channel_order(matrix, options))
+        .or_else(|| only_fit(matrix, |_, features| resemble_channels(&features.labels) && !options.plain_labels));
+    findings.heed("samples_in", settled == options.samples_in);
+    matrix.samples_in = settled.and(Some(Rows));
     if settled.is_none() && content == Content::Counts {
         findings.note("samples were taken to be the rows; if they are the columns, give --samples-in columns");
     }

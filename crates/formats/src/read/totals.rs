@@ -1,7 +1,7 @@
 //! The row or column of totals that people add to a spreadsheet.
 
 use crate::Findings;
-use crate::matrix::{Axis, Matrix};
+use crate::matrix::{Axis, Matrix, is_total};
 use crate::wording::quoted;
 
 /// Printed weights are rounded, so their sum can be slightly off.
@@ -18,9 +18,7 @@ pub(super) fn remove(matrix: &mut Matrix, findings: &mut Findings) {
 }
 
 pub(super) fn named_total(axis: &Axis) -> Option<usize> {
-    let words = ["total", "totals", "grand total", "sum", "all", "summe", "gesamt"];
-    let is_total = |label: &String| words.iter().any(|word| label.trim_end_matches(':').eq_ignore_ascii_case(word));
-    axis.labels.iter().rposition(is_total)
+    axis.labels.iter().rposition(|label| is_total(label))
 }
 
 fn remove_row(matrix: &mut Matrix, findings: &mut Findings) {

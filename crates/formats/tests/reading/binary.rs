@@ -36,8 +36,13 @@ pub fn parquet(rows: &[Vec<String>], compression: Compression, index: Option<&st
         };
         (name.clone(), array)
     };
-    let batch = RecordBatch::try_from_iter(rows[0].iter().enumerate().map(column)).unwrap();
-    let pandas = |name| vec![KeyValue::new("pandas".into(), format!(r#"{{"index_columns": ["{name}"]}}"#))];
+    parquet_of(rows[0].iter().enumerate().map(column).collect(), compression, index.map(|name| format!("{name:?}")))
+}
+
+/// `index` is pandas' description of it, in JSON.
+pub fn parquet_of(columns: Vec<(String, ArrayRef)>, compression: Compression, index: Option<String>) -> Vec<u8> {
+    let batch = RecordBatch::try_from_iter(columns).unwrap();
+    let pandas = |index| vec![KeyValue::new("pandas".into(), format!(r#"{{"index_columns": [{index}]}}"#))];
     let properties = WriterProperties::builder().set_compression(compression).set_key_value_metadata(index.map(pandas));
     let mut writer = ArrowWriter::try_new(Vec::new(), batch.schema(), Some(properties.build())).unwrap();
     writer.write(&batch).unwrap();

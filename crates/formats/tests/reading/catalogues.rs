@@ -81,3 +81,9 @@ fn signatures_are_chosen_by_name() {
     assert_mentions(select(&["SBS7"], &[]).unwrap_err(), &["\"SBS7\"", "\"SBS7a\""]);
     assert_mentions(select(&["SBS1"], &["SBS1"]).unwrap_err(), &["no signature"]);
 }
+
+#[test]
+fn rounding_error_below_zero_is_zero() {
+    assert_eq!(catalogue("sig,x,y\nA,-4e-17,1\n").signature(0), [0.0, 1.0]);
+    assert_mentions(read_catalogue(file("sig,x,y\nA,-1e-5,1\n").path(), &options("")).unwrap_err(), &["negative"]);
+}

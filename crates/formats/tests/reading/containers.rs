@@ -1,9 +1,11 @@
 //! The same table in every container, encoding and locale.
 
-use crate::binary::{MERGED_UP, cells, npy, parquet, xlsx};
+use crate::binary::{MERGED_UP, cells, npy, parquet, parquet_of, xlsx};
 use crate::support::*;
 use ::parquet::basic::Compression;
+use arrow_array::{ArrayRef, Float64Array, Int64Array, StringArray, TimestampMicrosecondArray};
 use std::io::Write;
+use std::sync::Arc;
 
 const NUMBERED: &str = "sample\tfeature1\tfeature2\tfeature3\nsample1\t1\t0\t2\nsample2\t0\t7\t0\n";
 const SPARSE: &str = "%%MatrixMarket matrix coordinate integer general\n% note\n2 3 3\n1 1 1\n2 2 7\n1 3 2\n";
@@ -146,7 +148,12 @@ fn matrix_market_is_held_to_its_header() {
     assert_refused(SPARSE.replace("1 3 2\n", ""), &["line 5", "2 of the 3"]);
     assert_refused(format!("{SPARSE}2 1 1\n"), &["line 7", "more entries"]);
     assert_refused(SPARSE.replace("1 3 2", "1 4 2"), &["line 6", "2 × 3"]);
-    assert_refused(SPARSE.replace("1 3 2", "1 1 2"), &["line 6", "twice", "line 4"]);
+    assert_refused(SPARSE.replace("general", "symmetric").replace("2 3 3\n1 1", "3 3 3\n2 1"), &["line 6", "triangle"]);
+}
+
+#[test]
+fn matrix_market_adds_up_repeated_entries() {
+    assert_eq!(counts(SPARSE.replace("1 3 2", "1 1 2")).row(0), (&[0][..], &[3][..]));
 }
 
 #[test]
@@ -167,4 +174,54 @@ fn npy_reads_in_either_order() {
     let by_column = [1f32, 0., 0., 7., 2., 0.].map(f32::to_be_bytes).concat();
     let header = "'descr': '>f4', 'fortran_order': True, 'shape': (2, 3)";
     assert_eq!(reread(npy(header, &by_column), ""), NUMBERED);
+}
+
+#[test]
+fn a_pandas_index_reads_as_in_the_frames_csv() {
+    let long = cells("cell\tcount\tgene\na\t1\tapple\nb\t30\tapple\nb\t4\tpear\n");
+    assert_eq!(reread(parquet(&long, Compression::SNAPPY, Some("gene")), ""), FRUIT);
+    let with_range = |range: &str| {
+        let columns: Vec<(_, ArrayRef)> = vec![("x".into(), Arc::new(Int64Array::from(vec![50, 70])))];
+        parquet_of(columns, Compression::SNAPPY, Some(format!(r#"{{"kind": "range", {range}}}"#)))
+    };
+    assert_eq!(
+        reread(with_range(r#""name": "sample", "start": 9, "stop": 4, "step": -3"#), ""),
+        "sample\tx\n9\t50\n6\t70\n"
+    );
+    assert_eq!(counts(with_range(r#""name": null, "start": 10, "stop": 12, "step": 1"#)).samples(), ["10", "11"]);
+    assert_eq!(
+        counts(with_range(r#""name": null, "start": 10, "stop": 99, "step": 1"#)).samples(),
+        ["sample1", "sample2"]
+    );
+}
+
+#[test]
+fn numbers_stored_as_text_follow_the_rules_of_text() {
+    let rows = cells("sample\tx\na\t25.000\nb\t3\n");
+    for bytes in [xlsx(&[("S", rows.clone())]), parquet(&rows, Compression::SNAPPY, None)] {
+        assert_refused(&bytes, &["\"25.000\"", "--decimal-mark"]);
+        assert_eq!(try_counts(&bytes, "decimal_mark = 'comma'").unwrap().0.total(), 25_003);
+    }
+}
+
+#[test]
+fn stored_numbers_keep_their_value_and_timestamps_are_annotations() {
+    let columns: Vec<(_, ArrayRef)> = vec![
+        ("sample".into(), Arc::new(StringArray::from(vec!["a"]))),
+        ("taken".into(), Arc::new(TimestampMicrosecondArray::from(vec![1_600_000_000_000_000]))),
+        ("x".into(), Arc::new(Float64Array::from(vec![2.125]))),
+        ("y".into(), Arc::new(StringArray::from(vec!["2.125"]))),
+    ];
+    let bytes = parquet_of(columns, Compression::SNAPPY, None);
+    assert_eq!(reread(bytes, "decimal_mark = 'comma'\nround = true"), "sample\tx\ty\na\t2\t2125\n");
+}
+
+/// Written by pyarrow with `write_page_checksum`, which the Rust writer lacks.
+#[test]
+fn a_parquet_page_must_match_its_checksum() {
+    let mut bytes = include_bytes!("checksums.parquet").to_vec();
+    assert_eq!(reread(&bytes, ""), FRUIT);
+    let count = bytes.windows(8).position(|window| window == 30i64.to_le_bytes()).unwrap();
+    bytes[count] += 1;
+    assert_refused(bytes, &["checksum"]);
 }

@@ -147,3 +147,39 @@ fn unlabelled_channels_take_the_order_they_are_given() {
     let (labelled, _) = try_counts(ramp_text(Sbs96), "channel_order = 'substitution'").unwrap();
     assert_eq!(labelled, ramp(Sbs96));
 }
+
+#[test]
+fn missing_channels_are_zero_on_request() {
+    let most = ramp_text(Sbs96).replace("A[C>A]A\t1\n", "");
+    assert_refused(&most, &["--missing-channels zero"]);
+    for (text, scheme, total) in [(&*most, Sbs96, 4655), ("Type\tS\n1:Del:T:5\t7\n", Id83, 7)] {
+        let (table, _) = try_counts(text, "missing_channels = 'zero'").unwrap();
+        assert_eq!((table.scheme(), table.total()), (Some(scheme), total));
+    }
+}
+
+#[test]
+fn extra_channels_go_if_they_are_empty_or_on_request() {
+    let with_n = |count| {
+        let labels =
+            Sbs96.labels()[..24].iter().flat_map(|label| [format!("N{}", &label[1..]), format!("{}N", &label[..6])]);
+        let labels: std::collections::BTreeSet<_> = labels.collect();
+        ramp_text(Sbs96) + &labels.iter().map(|label| format!("{label}\t{count}\n")).collect::<String>()
+    };
+    assert_eq!(counts(with_n(0)), ramp(Sbs96));
+    assert_mentions(notices(with_n(0)), &["left out", "A[C>A]N"]);
+    assert_refused(with_n(2), &["line 98", "--extra-channels drop"]);
+    assert_eq!(try_counts(with_n(2), "extra_channels = 'drop'").unwrap().0, ramp(Sbs96));
+}
+
+#[test]
+fn both_strands_stay_apart_if_the_catalogue_has_both() {
+    let text = ramp_text(Sbs96) + &ramp_lines(Sbs96, other_strand).replace("\t1\n", "\t500\n");
+    let chosen = catalogue(&text).select(&strings(&["S"]), &[]).unwrap();
+    let matched = mbn_formats::match_features(counts(&text), &chosen).unwrap();
+    let at = |label| matched.counts.features().iter().position(|feature| feature == label).unwrap();
+    assert_eq!(matched.catalogue.features().len(), 192);
+    assert_eq!(["A[C>A]A", "T[G>T]T"].map(|label| matched.counts.row(0).1[at(label)]), [1, 500]);
+    let folded = mbn_formats::match_features(counts(&text), &catalogue(ramp_text(Sbs96))).unwrap();
+    assert_eq!(folded.counts.row(0).1[0], 501);
+}

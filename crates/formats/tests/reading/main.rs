@@ -1,5 +1,6 @@
 //! The readers, as a caller sees them. One test program, so that it is linked once.
 
+mod annotations;
 mod binary;
 mod catalogues;
 mod containers;
@@ -10,4 +11,5 @@ mod matching;
 mod options;
 mod properties;
 mod shapes;
+mod sparse;
 mod support;

@@ -89,3 +89,18 @@ fn rows_are_checked_and_tidied() {
     assert_mentions(build(vec![]).unwrap_err(), &["one row for each"]);
     assert_mentions(build(vec![vec![], vec![]]).unwrap_err(), &["one row for each"]);
 }
+
+#[test]
+fn a_catalogue_shows_that_the_rows_are_features_unless_the_user_says_otherwise() {
+    let (text, fruit) = ("fruit,a,b\napple,1,30\npear,0,4\n", catalogue("sig,apple,pear\nA,1,3\n"));
+    assert_eq!(tsv(&match_features(counts(text), &fruit).unwrap().counts), FRUIT);
+    assert!(match_features(try_counts(text, "samples_in = 'rows'").unwrap().0, &fruit).is_err());
+}
+
+#[test]
+fn a_few_channels_ask_whether_the_others_are_zero() {
+    assert_mentions(
+        match_features(counts("Type,S\nA[C>A]A,3\n"), &cosmic()).unwrap_err(),
+        &["--missing-channels zero"],
+    );
+}

@@ -64,11 +64,63 @@ fn delimited(cells: &Cells, separator: u8, quote_all: bool) -> Vec<u8> {
     writer.into_inner().unwrap()
 }
 
-fn valid_files() -> Vec<Vec<u8>> {
+pub const OTHER_LAYOUTS: usize = 12;
+
+/// The counts in a layout of another field. Samples and features are named by their numbers from 1.
+pub fn other_layout(layout: usize, rows: &[Vec<u32>]) -> String {
+    let (height, width) = (rows.len(), rows[0].len());
+    let join = |items: &mut dyn Iterator<Item = String>, separator| items.collect::<Vec<_>>().join(separator);
+    let cells = || (0..height).flat_map(|j| (0..width).map(move |v| (j, v, rows[j][v]))).filter(|cell| cell.2 > 0);
+    let triplets = |mark| join(&mut cells().map(|(j, v, n)| format!("{}{mark}{}{mark}{n}\n", j + 1, v + 1)), "");
+    let numbers = |len| join(&mut (1..=len).map(|n: usize| n.to_string()), "\t");
+    let by_sample = |lead: &dyn Fn(usize) -> String| {
+        let line = |j: usize| format!("{}\t{}\n", lead(j + 1), join(&mut rows[j].iter().map(u32::to_string), "\t"));
+        join(&mut (0..height).map(line), "")
+    };
+    let by_feature = |notes| {
+        let line =
+            |v: usize| format!("{}{notes}\t{}\n", v + 1, join(&mut rows.iter().map(|row| row[v].to_string()), "\t"));
+        format!("{}\n{}", numbers(height), join(&mut (0..width).map(line), ""))
+    };
+    let pairs = |lead: &dyn Fn(usize) -> String, start| {
+        let line = |j| {
+            let pairs: Vec<_> =
+                cells().filter(|cell| cell.0 == j).map(|(_, v, n)| format!(" {}:{n}", v + start)).collect();
+            format!("{}{}\n", lead(pairs.len()), pairs.concat())
+        };
+        join(&mut (0..height).map(line), "")
+    };
+    let records = |len| join(&mut (1..=len).map(|id| format!(r#"{{"id":"{id}"}}"#)), ",");
+    match layout {
+        0 => format!("i,j,x\n{}", triplets(',')),
+        1 => format!("{height}\n{width}\n{}\n{}", cells().count(), triplets(' ')),
+        2 => format!("doc\tword\tcount\n{}", triplets('\t')),
+        3 => pairs(&|pairs| pairs.to_string(), 0),
+        4 => pairs(&|_| "-1".into(), 1),
+        5 => format!("Geneid\tChr\tStart\tEnd\tStrand\tLength\t{}", by_feature("\t1\t5\t90\t+\t86")),
+        6 => format!("Hugo_Symbol\tEntrez_Gene_Id\t{}", by_feature("\t7157")),
+        7 => format!("gene\tlength\t{}", by_feature("\t86")),
+        8 => format!("OTU\t{}", by_feature("")),
+        9 => format!("label\tGroup\tnumOtus\t{}\n{}", numbers(width), by_sample(&|j| format!("0.03\t{j}\t{width}"))),
+        10 => format!("\tpatient_id\t{}\n{}", numbers(width), by_sample(&|j| format!("{}\t{j}", j - 1))),
+        _ => format!(
+            r#"{{"matrix_type":"sparse","shape":[{width},{height}],"rows":[{}],"columns":[{}],"data":[{}]}}"#,
+            records(width),
+            records(height),
+            join(&mut cells().map(|(j, v, n)| format!("[{v},{j},{n}]")), ",")
+        ),
+    }
+}
+
+pub fn valid_files() -> Vec<Vec<u8>> {
     vec![
         FRUIT.into(),
         "sample,channel,count\na,A[C>A]A,1\na,T[T>G]T,2\n".into(),
         "%%MatrixMarket matrix coordinate integer symmetric\n2 2 2\n1 1 1\n2 1 7\n".into(),
+        crate::sparse::biom("sparse", "[[0, 0, 1], [1, 1, 4]]").into(),
+        "2\n3\n2\n1 1 4\n2 3 9\n".into(),
+        "2 0:4 2:9\n1 1:6\n".into(),
+        ",i,j,x\n0,1,1,4\n1,2,3,9\n".into(),
         gzip(FRUIT),
         npy("'descr': '<u2', 'fortran_order': False, 'shape': (1, 2)", &[1, 0, 2, 0]),
         xlsx(&[("S", cells(FRUIT))]),
@@ -77,10 +129,10 @@ fn valid_files() -> Vec<Vec<u8>> {
 }
 
 /// A reader gives an error that names the file, or a table that can be written and read again.
-fn assert_orderly(bytes: &[u8]) {
+pub fn assert_orderly(bytes: &[u8], toml: &str) {
     let file = file(bytes);
     let names_file = |error: mbn_formats::ReadError| assert_mentions(error, &[file.path().to_str().unwrap()]);
-    match mbn_formats::read_counts(file.path(), &options("")) {
+    match mbn_formats::read_counts(file.path(), &options(toml)) {
         Ok((table, _)) if [table.samples(), table.features()].concat().concat().contains('\n') => {
             // Such a name cannot always be told from rows that a stray quote has run together.
             assert_eq!(table.aligned_like(&table).unwrap(), table);
@@ -88,7 +140,7 @@ fn assert_orderly(bytes: &[u8]) {
         Ok((table, _)) => assert_eq!(reread(tsv(&table), "plain_labels = true"), tsv(&table)),
         Err(error) => names_file(error),
     }
-    match read_catalogue(file.path(), &options("")) {
+    match read_catalogue(file.path(), &options(toml)) {
         Ok((catalogue, _)) => assert!((catalogue.signature(0).iter().sum::<f64>() - 1.0).abs() < 1e-9),
         Err(error) => names_file(error),
     }
@@ -123,6 +175,31 @@ proptest! {
     }
 
     #[test]
+    fn any_counts_read_back_from_other_fields_layouts_or_are_refused(
+        (_, _, rows) in dense_tables(),
+        layout in 0..OTHER_LAYOUTS,
+    ) {
+        let text = other_layout(layout, &rows);
+        let expected = rows.iter().zip(1..).flat_map(|(row, j)| row.iter().zip(1..).map(move |(&n, v)| (j, v, n)));
+        let expected: Vec<(usize, usize, u32)> = expected.filter(|cell| cell.2 > 0).collect();
+        let Ok((table, _)) = try_counts(&text, "") else {
+            // Only an unknown annotation, or a list of no cells, is a reason.
+            prop_assert!(layout == 7 || expected.is_empty(), "{text}");
+            return Ok(());
+        };
+        let number = |name: &String| name.trim_start_matches("sample").parse::<usize>().unwrap();
+        let mut found = Vec::new();
+        for (j, sample) in table.samples().iter().enumerate() {
+            let (features, counts) = table.row(j);
+            let feature = |v: u32| number(&table.features()[v as usize]) + usize::from(layout == 3);
+            found.extend(features.iter().zip(counts).map(|(&v, &n)| (number(sample), feature(v), n)));
+        }
+        found.sort_unstable();
+        // Without a cell, only the lines' own numbers are left, and nothing tells them from counts.
+        prop_assert!(found == expected || (expected.is_empty() && layout <= 4), "{text}");
+    }
+
+    #[test]
     fn any_matrix_reads_back_without_labels((_, _, rows) in dense_tables()) {
         let (height, width) = (rows.len(), rows[0].len());
         let numbered = |noun, len| (1..=len).map(|n| format!("{noun}{n}")).collect::<Vec<_>>();
@@ -149,18 +226,18 @@ proptest! {
             *index.get_mut(&mut bytes) = byte;
         }
         bytes.truncate(cut.map_or(bytes.len(), |index| index.index(bytes.len())));
-        assert_orderly(&bytes);
+        assert_orderly(&bytes, "");
     }
 
     #[test]
     fn any_bytes_are_handled(bytes in vec(any::<u8>(), 0..200)) {
-        assert_orderly(&bytes);
+        assert_orderly(&bytes, "");
     }
 
     #[test]
     fn any_jumble_of_table_parts_is_handled(
         text in "((sample|count|total|A\\[C>A\\]A|C>T|ACG|DEL|é|NA|#|\"|[0-9]|1\\.5|)[,,,\t \n\n]){0,24}",
     ) {
-        assert_orderly(text.as_bytes());
+        assert_orderly(text.as_bytes(), "");
     }
 }

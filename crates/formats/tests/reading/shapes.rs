@@ -131,3 +131,22 @@ fn a_first_column_of_numbers_can_be_declared_names() {
     assert_mentions(notices(text), &["\"biopsy\"", "--label-column"]);
     assert_eq!(reread(text, "label_column = 'biopsy'"), "sample\tx\n71\t1\n35\t2\n");
 }
+
+#[test]
+fn long_form_leaves_out_numbers_only_for_a_reason() {
+    let text = "author,title,bank,value\nAusten,Emma,4,3\nAusten,Sanditon,1,2\nConrad,Victory,9,4\n";
+    assert_refused(text, &["\"value\"", "\"bank\"", "--label-column", "--count-column"]);
+    assert_eq!(try_counts(text, "label_column = 'title'").unwrap().0.features(), ["bank", "value"]);
+    assert_eq!(try_counts(text, "count_column = 'value'").unwrap().0.samples(), ["Austen", "Conrad"]);
+    assert_eq!(reread("who,what,n,all,share\na,apple,1,1,1\nb,apple,30,34,0.9\nb,pear,4,34,0.1\n", ""), FRUIT);
+    assert_refused("sample,gene,n,value\na,x,1,5\na,y,2,6\n", &["\"n\", \"value\"", "--count-column"]);
+}
+
+#[test]
+fn in_long_form_the_feature_is_what_varies_within_a_sample() {
+    assert_eq!(reread("sample,site,fruit,count\na,north,apple,1\nb,south,apple,30\nb,south,pear,4\n", ""), FRUIT);
+    let text = "sample,colour,fruit,count\na,red,apple,1\nb,red,apple,30\nb,green,pear,4\n";
+    assert_refused(text, &["\"colour\", \"fruit\"", "--feature-column"]);
+    assert_eq!(reread(text, "feature_column = 'fruit'"), FRUIT);
+    assert_eq!(reread(text.replace("fruit", "OTU"), ""), FRUIT);
+}
