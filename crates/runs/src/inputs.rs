@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use mbn_data::{Block, Counts, Dataset, Matrix, Signatures, counts_of};
-use mbn_formats::{Builtin, Catalogue, CountTable, ReadOptions, Scheme, match_features, read_catalogue, read_counts};
+use mbn_formats::{
+    Builtin, Catalogue, CountTable, Findings, ReadOptions, Scheme, match_features, read_catalogue, read_counts,
+};
 use mbn_store::{At, Inputs};
 use sha2::{Digest, Sha256};
 
@@ -45,16 +47,20 @@ pub(crate) fn load(config: &mut Config, observer: &dyn Observer) -> Result<Input
         observer.notice(&text);
         notices.push(text);
     };
+    let mut files = Vec::new();
     let mut read = |path: &Path| -> Result<CountTable> {
         let (table, findings) = read_counts(path, &given.read).map_err(unreadable)?;
         observer.notice(&findings.one_line());
         findings.notices().iter().cloned().for_each(&mut note);
+        files.push(findings);
         Ok(table)
     };
     let mut train = read(path)?;
     let mut test = given.test.as_deref().map(|path| read(path).map(|table| (path, table))).transpose()?;
     let mut signatures = None;
-    if let Some((title, catalogue)) = load_catalogue(config, train.scheme(), &mut note)? {
+    let catalogue = load_catalogue(config, train.scheme(), &mut note)?;
+    check_effect(&given.read, files, catalogue.as_ref().and_then(|(_, _, file)| file.clone()))?;
+    if let Some((title, catalogue, _)) = catalogue {
         let matched = |table, path: &Path| {
             match_features(table, &catalogue).map_err(|cause| {
                 bad_table(Some(format!("{} against {title}", path.display())), &cause, cause.setting())
@@ -77,7 +83,15 @@ pub(crate) fn load(config: &mut Config, observer: &dyn Observer) -> Result<Input
     Ok(Inputs { data, prior: None, notices })
 }
 
-/// Holds out what the configuration asks for, and checks that a held-out table has counts.
+/// Each option must bear on the `counts`, or else on the `catalogue` if that shares it.
+fn check_effect(options: &ReadOptions, counts: Vec<Findings>, catalogue: Option<Findings>) -> Result<()> {
+    let mut unshared = options.clone();
+    (unshared.encoding, unshared.channel_order) = (None, None);
+    unshared.check_effect(&counts).map_err(unreadable)?;
+    catalogue_options(options).check_effect(&Vec::from_iter(counts.into_iter().chain(catalogue))).map_err(unreadable)
+}
+
+/// Holds out what a configuration with a settled prior asks for, and checks that a held-out table has counts.
 pub(crate) fn hold_out(config: &Config, data: &mut Dataset) -> Result<()> {
     config.holdout.inspect(|&share| data.hold_out(share, config.seed));
     if data.blocks().iter().all(|block| block.test.is_none()) || data.test_total() > 0 {
@@ -93,27 +107,27 @@ pub(crate) fn load_catalogue(
     config: &mut Config,
     scheme: Option<Scheme>,
     note: &mut dyn FnMut(String),
-) -> Result<Option<(String, Catalogue)>> {
+) -> Result<Option<(String, Catalogue, Option<Findings>)>> {
     let Some(path) = &config.signatures.clone() else { return Ok(None) };
-    let (title, catalogue) = if let Some(name) = config.builtin_name() {
+    let (title, catalogue, file) = if let Some(name) = config.builtin_name() {
         // Counts without a scheme fail when they are matched, with a message that says why.
         let scheme = scheme.unwrap_or(Scheme::Sbs96);
         let builtin = Builtin::find(Some(name), scheme, config.build.as_deref(), config.exome)
             .map_err(|cause| bad_table(None, &cause, cause.setting()))?;
         config.signatures = Some(builtin.name().into());
-        (builtin.to_string(), builtin.load())
+        (builtin.to_string(), builtin.load(), None)
     } else if config.build.is_some() || config.exome {
         let refusal = "<build> and <exome> choose among the built-in catalogues, but the catalogue is the file {}";
         return Err(bad_setting(if config.exome { "exome" } else { "build" }, refusal, &[&path.display()]));
     } else {
         let (catalogue, findings) = read_catalogue(path, &catalogue_options(&config.read)).map_err(unreadable)?;
         findings.notices().iter().cloned().for_each(note);
-        (path.file_name().unwrap_or_default().to_string_lossy().into_owned(), catalogue)
+        (path.file_name().unwrap_or_default().to_string_lossy().into_owned(), catalogue, Some(findings))
     };
     let selected = catalogue
         .select(&config.include, &config.exclude)
         .map_err(|cause| bad_table(Some(title.clone()), &cause, cause.setting()))?;
-    Ok(Some((title, selected)))
+    Ok(Some((title, selected, file)))
 }
 
 /// Of the options for the counts, those that a catalogue beside them is likely to share.

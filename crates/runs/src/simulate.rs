@@ -74,7 +74,7 @@ impl Simulation {
         let catalogue =
             load_catalogue(&mut self.config.clone(), Some(self.scheme), &mut |text| observer.notice(&text))?;
         let features: Vec<String> = match (&catalogue, self.features) {
-            (Some((_, catalogue)), None) => catalogue.features().to_vec(),
+            (Some((_, catalogue, _)), None) => catalogue.features().to_vec(),
             (None, Some(count @ 1..=1_000_000)) => (1..=count).map(|number| format!("feature{number}")).collect(),
             _ => {
                 return Err(bad_setting(
@@ -86,7 +86,7 @@ impl Simulation {
         };
         let counts = Counts::new(features.len());
         let mut block = Block::new(Block::UNNAMED, features, counts);
-        block.catalogue = catalogue.map(|(title, catalogue)| Signatures::new(title, &catalogue).into());
+        block.catalogue = catalogue.map(|(title, catalogue, _)| Signatures::new(title, &catalogue).into());
         let (model, layers) = (self.config.to_model(), registry::network(&self.config).initial_layers(&block));
         let state = State::new(&model, &layers, block.features.len(), 0, Start::Prior, &mut key.stream());
         Ok((model, state.map_err(bad_input)?, block))

@@ -2,6 +2,7 @@
 
 use std::io::{BufWriter, Write};
 use std::path::PathBuf;
+use std::slice::from_ref;
 
 use clap::{Args, ValueEnum};
 use mbn_formats::{ReadOptions, read_catalogue, read_counts};
@@ -41,11 +42,13 @@ impl Inspect {
         let findings = match self.kind {
             Kind::Counts => {
                 let (table, findings) = read_counts(&self.file, &self.read).map_err(bad_input)?;
+                self.read.check_effect(from_ref(&findings)).map_err(bad_input)?;
                 self.tsv.then(|| table.write_tsv(&mut out)).transpose()?;
                 findings
             }
             Kind::Signatures => {
                 let (table, findings) = read_catalogue(&self.file, &self.read).map_err(bad_input)?;
+                self.read.check_effect(from_ref(&findings)).map_err(bad_input)?;
                 self.tsv.then(|| table.write_tsv(&mut out)).transpose()?;
                 findings
             }

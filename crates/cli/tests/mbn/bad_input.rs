@@ -53,3 +53,15 @@ fn a_run_is_replaced_only_when_asked_and_other_files_stay() {
     sandbox.ok(&format!("{command} --overwrite"));
     assert!(sandbox.path("cohort/counts.tsv").exists() && !sandbox.path("cohort/weights.tsv").exists());
 }
+
+#[test]
+fn a_reading_flag_must_bear_on_a_file_of_the_run() {
+    let sandbox = Sandbox::new();
+    sandbox.write("wide.csv", "sample,x,y\na,1,2\nb,3,4\n");
+    sandbox.write("long.csv", "sample,word,n\na,x,1\na,y,2\nb,x,3\n");
+    let fit = "fit wide.csv --layers 2 --warmup 2 --draws 2 --out run";
+    for command in ["inspect wide.csv", fit] {
+        sandbox.fails(&format!("{command} --count-column n"), 2, "--count-column has no effect");
+    }
+    sandbox.ok(&format!("{fit} --test long.csv --count-column n"));
+}
