@@ -5,6 +5,7 @@ mod binary;
 mod catalogues;
 mod containers;
 mod faults;
+mod fuzz;
 mod labels;
 mod limits;
 mod matching;
