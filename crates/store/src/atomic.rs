@@ -11,9 +11,13 @@ use crate::error::{At, Result};
 /// The name is fixed, so a later attempt replaces what a killed process left behind.
 pub struct Pending {
     path: PathBuf,
-    temporary: PathBuf,
+    /// Declared, and so closed, before its name is removed.
     file: File,
+    temporary: Temporary,
 }
+
+/// The temporary name, until the file has left it.
+struct Temporary(Option<PathBuf>);
 
 impl Pending {
     /// Begins the file, and any folder that it needs.
@@ -22,7 +26,11 @@ impl Pending {
         if let Some(folder) = path.parent() {
             fs::create_dir_all(folder).at("create", folder)?;
         }
-        Ok(Self { file: File::create(&temporary).at("write", path)?, path: path.into(), temporary })
+        Ok(Self {
+            file: File::create(&temporary).at("write", path)?,
+            path: path.into(),
+            temporary: Temporary(Some(temporary)),
+        })
     }
 
     /// A handle to write through.
@@ -40,17 +48,20 @@ impl Pending {
         self.file.sync_all().at("write", &self.path)
     }
 
-    /// Makes the file appear.
+    /// Makes the file appear. Drop every handle first: Windows shares may refuse to rename an open file.
     pub fn commit(self) -> Result<()> {
         self.sync()?;
-        fs::rename(&self.temporary, &self.path).at("write", &self.path)
+        let Self { path, file, mut temporary } = self;
+        drop(file);
+        temporary.0.iter().try_for_each(|temporary| fs::rename(temporary, &path)).at("write", &path)?;
+        temporary.0 = None;
+        Ok(())
     }
 }
 
-impl Drop for Pending {
+impl Drop for Temporary {
     fn drop(&mut self) {
-        // After a commit there is nothing left to remove.
-        fs::remove_file(&self.temporary).ok();
+        self.0.iter().for_each(|path| drop(fs::remove_file(path)));
     }
 }
 

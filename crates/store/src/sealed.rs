@@ -34,6 +34,7 @@ pub(crate) fn save(path: &Path, value: &impl Serialize) -> Result<()> {
         .iter()
         .try_for_each(|part| file.write_all(part))
         .at("write", path)?;
+    drop(file);
     pending.sync()?;
     if path.exists() {
         fs::rename(path, previous(path)).at("write", path)?;

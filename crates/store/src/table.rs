@@ -59,6 +59,7 @@ impl TableWriter for TableFiles {
 
     fn commit(mut self: Box<Self>) -> mbn_inference::Result<()> {
         self.text.flush().at("write", self.files[0].path())?;
+        drop(self.text);
         self.parquet.map(ArrowWriter::close).transpose().at("write", self.files[1].path())?;
         Ok(self.files.into_iter().try_for_each(Pending::commit)?)
     }
