@@ -35,8 +35,9 @@ fn refuse_obstacle(folder: &Folder, existing: Existing) -> Result<()> {
     if path.is_file() || path.as_os_str().is_empty() {
         return Err(bad_setting("out", "<out> must name a folder, and `{}` is none", &[&path.display()]));
     }
-    let refuses = existing == Existing::Refuse || existing == Existing::Continue && !folder.config().exists();
-    let Some(obstacle) = folder.obstacle().filter(|_| refuses) else { return Ok(()) };
+    // In this order, since another job may set the run up between the two looks.
+    let refuses = || existing == Existing::Refuse || existing == Existing::Continue && !folder.config().exists();
+    let Some(obstacle) = folder.obstacle().filter(|_| refuses()) else { return Ok(()) };
     let refusal = "{} exists. Choose another <out>, go on with `mbn resume`, or replace the run with <overwrite>";
     Err(bad_setting("out", refusal, &[&obstacle.display()]))
 }
@@ -57,22 +58,29 @@ impl Run {
         if existing != Existing::Continue {
             run.check_room(run.config().chains, run.driver()?.first_draws())?;
         }
-        let folder = &run.folder;
-        let _setup = folder.lock_setup()?;
+        run.set_up(&text, existing, observer)
+    }
+
+    /// Writes the inputs, and `text` as `run.toml`.
+    pub(crate) fn set_up(self, text: &str, existing: Existing, observer: &dyn Observer) -> Result<Self> {
+        let folder = &self.folder;
+        // `run.toml` is written last, so a run that has one needs no waiting for.
+        let is_set_up = || existing == Existing::Continue && folder.config().exists();
+        let _setup = (!is_set_up()).then(|| folder.lock_setup(observer)).transpose()?;
         refuse_obstacle(folder, existing)?;
-        if existing == Existing::Continue && folder.config().exists() {
-            return run.same_run_in_folder();
+        if is_set_up() {
+            return self.same_run_in_folder();
         }
         let earlier_chains = Config::from_file(&folder.config()).map_or(0, |earlier| earlier.chains.min(1000));
-        let _chains = folder.lock_chains(0..earlier_chains)?;
+        let _chains = folder.lock_chains(0..earlier_chains, observer)?;
         folder.clear()?;
-        folder.save_inputs(&run.analysis.inputs)?;
+        folder.save_inputs(&self.analysis.inputs)?;
         write_whole(&folder.config(), text.as_bytes())?;
-        Ok(run)
+        Ok(self)
     }
 
     /// Notes where the inputs lie and what they hold, and returns the text of `run.toml`.
-    fn record_inputs(&mut self) -> Result<String> {
+    pub(crate) fn record_inputs(&mut self) -> Result<String> {
         let config = &mut self.analysis.config;
         for path in config.paths_mut() {
             *path = std::path::absolute(&*path).at("find", path)?;
@@ -143,7 +151,7 @@ impl Run {
 
     /// Asks for `draws` from each chain in all. [`complete`](Self::complete) then adds those missing.
     pub fn extend(&mut self, draws: u64, observer: &dyn Observer) -> Result<()> {
-        let _locks = self.folder.lock_chains(0..self.config().chains)?;
+        let _locks = self.folder.lock_chains(0..self.config().chains, observer)?;
         let (kept, mut stored) = (self.planned_draws(observer)?, Config::from_file(&self.folder.config())?);
         if draws < kept {
             let refusal =
@@ -160,7 +168,7 @@ impl Run {
 
     /// Samples to the end, from wherever the run stands, and writes the results.
     pub fn complete(&self, observer: &dyn Observer) -> Result<Summary> {
-        let _locks = self.folder.lock_chains(0..self.config().chains)?;
+        let _locks = self.folder.lock_chains(0..self.config().chains, observer)?;
         self.in_pool(|| {
             if let Some(summary) = self.current_summary(observer)? {
                 return Ok(summary);
@@ -173,7 +181,7 @@ impl Run {
     /// Runs one chain, numbered from 1, to the end of the current round.
     pub fn advance_chain(&self, chain: usize, observer: &dyn Observer) -> Result<()> {
         within("only_chain", "the chain", Some(chain as u64), 1..=self.config().chains as u64)?;
-        let _lock = self.folder.lock_chains([chain - 1])?;
+        let _lock = self.folder.lock_chains([chain - 1], observer)?;
         self.in_pool(|| {
             self.check_room_to_go_on(1, observer)?;
             self.driver()?.advance_chain(chain, observer).in_folder(&self.folder)
@@ -184,7 +192,7 @@ impl Run {
     /// or plans another round and returns `None`.
     pub fn merge(&self, observer: &dyn Observer) -> Result<Option<Summary>> {
         self.driver()?.require_shared_chains().in_folder(&self.folder)?;
-        let _locks = self.folder.lock_chains(0..self.config().chains)?;
+        let _locks = self.folder.lock_chains(0..self.config().chains, observer)?;
         self.in_pool(|| {
             if let Some(summary) = self.current_summary(observer)? {
                 return Ok(Some(summary));

@@ -1,13 +1,14 @@
-//! Where things lie in a run folder, and who may write them.
+//! Where things lie in a run folder.
 
-use std::fs::{self, File, TryLockError};
-use std::io::ErrorKind;
+use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use mbn_inference::{EXPOSURES, PARAMETERS};
 
+use crate::At;
 use crate::error::Result;
-use crate::{At, StoreError};
 
 /// The summary comes first: it marks a finished run.
 const RESULT_FILES: [&str; 5] = ["summary.json", "report.html", "prior.json", "catalogue.tsv", "Assignment_Solution"];
@@ -20,12 +21,18 @@ const CACHE: &str = "cache-";
 pub struct Folder {
     path: PathBuf,
     tables: Vec<&'static str>,
+    /// Of a file system without locks.
+    pub(crate) has_warned: Arc<AtomicBool>,
 }
 
 impl Folder {
     /// `tables` names the result tables that models may add, so that no stale one outlives its run.
     pub fn new(path: &Path, tables: impl IntoIterator<Item = &'static str>) -> Self {
-        Self { path: path.into(), tables: [EXPOSURES, PARAMETERS].into_iter().chain(tables).collect() }
+        Self {
+            path: path.into(),
+            tables: [EXPOSURES, PARAMETERS].into_iter().chain(tables).collect(),
+            has_warned: Arc::default(),
+        }
     }
 
     /// Where it lies.
@@ -102,35 +109,6 @@ impl Folder {
         let matches = |name: &str| name.starts_with(prefix) && name.ends_with(".bin");
         let mut sealed = entries.filter(|entry| entry.file_name().to_str().is_some_and(matches));
         sealed.try_for_each(|entry| remove(&entry.path()))
-    }
-
-    fn open_lock(&self, name: &str) -> Result<(File, PathBuf)> {
-        let (folder, path) = (self.path.join("checkpoints"), self.sealed(name).with_extension("lock"));
-        fs::create_dir_all(&folder).at("create", &folder)?;
-        Ok((File::options().create(true).append(true).open(&path).at("write", &path)?, path))
-    }
-
-    /// Waits for any other process that is setting the run up. The lock ends with the file.
-    pub fn lock_setup(&self) -> Result<File> {
-        let (file, path) = self.open_lock("setup")?;
-        match file.lock() {
-            Err(error) if error.kind() == ErrorKind::Unsupported => Ok(file),
-            locked => locked.at("lock", &path).map(|()| file),
-        }
-    }
-
-    /// Claims the chains, or says who has them. A killed process holds no lock.
-    pub fn lock_chains(&self, chains: impl IntoIterator<Item = usize>) -> Result<Vec<File>> {
-        let lock = |chain: usize| {
-            let (file, path) = self.open_lock(&format!("chain-{}", chain + 1))?;
-            match file.try_lock() {
-                Err(TryLockError::WouldBlock) => Err(StoreError::Busy { path }),
-                // Some cluster file systems have no locks; the workflow keeps jobs apart there.
-                Err(TryLockError::Error(error)) if error.kind() == ErrorKind::Unsupported => Ok(file),
-                locked => locked.at("lock", &path).map(|()| file),
-            }
-        };
-        chains.into_iter().map(lock).collect()
     }
 }
 

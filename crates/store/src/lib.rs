@@ -9,6 +9,7 @@ mod error;
 mod folder;
 mod format1;
 mod format2;
+mod locks;
 mod sealed;
 mod store;
 mod table;
@@ -16,6 +17,7 @@ mod table;
 pub use atomic::{Pending, write_whole};
 pub use error::{At, StoreError};
 pub use folder::Folder;
+pub use locks::Setup;
 pub use store::Inputs;
 
 /// The format that is written. Every earlier one is read.
