@@ -44,10 +44,13 @@ impl Terminal {
         Ok(Self { bar, last_line: Mutex::new(Instant::now()), interrupted: Arc::default() })
     }
 
-    /// From now on, a first signal asks for a checkpoint, and a second ends the process at once.
+    /// From now on, a signal asks for a checkpoint. Only a second Ctrl-C ends the process at once,
+    /// since Slurm sends SIGTERM twice when it pre-empts a job.
     pub fn catch_signals(&self) -> anyhow::Result<()> {
+        let has_had_ctrl_c = Arc::<AtomicBool>::default();
+        signal_hook::flag::register_conditional_shutdown(SIGINT, 1, has_had_ctrl_c.clone())?;
+        signal_hook::flag::register(SIGINT, has_had_ctrl_c)?;
         for signal in [SIGINT, SIGTERM] {
-            signal_hook::flag::register_conditional_shutdown(signal, 1, self.interrupted.clone())?;
             signal_hook::flag::register(signal, self.interrupted.clone())?;
         }
         Ok(())

@@ -37,6 +37,63 @@ fn endless(sandbox: &Sandbox) -> Child {
     child
 }
 
+fn send(signal: &str, child: &Child) {
+    ended(Command::new("sh").args(["-c", &format!("kill -{signal} {}", child.id())]).output().unwrap(), 0);
+}
+
+/// A pipe in the place of the checkpoint's temporary file holds the process while the signals arrive.
+#[test]
+fn only_a_second_ctrl_c_ends_a_run_before_its_checkpoint() {
+    for (second, waits) in [("TERM", true), ("INT", false)] {
+        let sandbox = Sandbox::with_cohort();
+        let mut child = endless(&sandbox);
+        ended(Command::new("mkfifo").arg(sandbox.path("endless/checkpoints/.chain-1.bin.tmp")).output().unwrap(), 0);
+        for _ in 0..2 {
+            send(second, &child);
+            std::thread::sleep(Duration::from_millis(300));
+        }
+        if waits {
+            assert!(child.try_wait().unwrap().is_none());
+            child.kill().unwrap();
+        }
+        assert_eq!(child.wait().unwrap().code(), (!waits).then_some(1));
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn chains_that_start_together_need_no_locks() {
+    let sandbox = Sandbox::with_cohort();
+    let command = |out: &str| format!("fit cohort/counts.tsv --layers 2 --warmup 5 --draws 5 --out {out}");
+    sandbox.ok(&command("whole"));
+    // ENOLCK, ENOSYS and ENOTSUPP.
+    for code in [37, 38, 524] {
+        sandbox
+            .write("flock.c", format!("#include <errno.h>\nint flock(int f, int o) {{ errno = {code}; return -1; }}"));
+        let compiled = Command::new("cc")
+            .args(["-shared", "-fPIC", "flock.c", "-o", "flock.so"])
+            .current_dir(sandbox.path(""))
+            .output();
+        ended(compiled.unwrap(), 0);
+        for out in (0..3).map(|attempt| format!("run-{code}-{attempt}")) {
+            let start = |words: String| {
+                sandbox
+                    .command(&words)
+                    .env("LD_PRELOAD", sandbox.path("flock.so"))
+                    .stdout(Stdio::null())
+                    .stderr(Stdio::piped())
+                    .spawn()
+                    .unwrap()
+            };
+            for job in [1, 2, 3, 4].map(|chain| start(format!("{} --only-chain {chain}", command(&out)))) {
+                assert_eq!(ended(job.wait_with_output().unwrap(), 0).1.matches("has no locks").count(), 1);
+            }
+            ended(start(format!("merge {out}")).wait_with_output().unwrap(), 0);
+            sandbox.assert_same_results("whole", &out);
+        }
+    }
+}
+
 #[test]
 fn a_signal_leaves_a_checkpoint_and_a_second_process_is_refused() {
     for signal in ["INT", "TERM"] {
@@ -45,7 +102,7 @@ fn a_signal_leaves_a_checkpoint_and_a_second_process_is_refused() {
         let at_start = fs::read(sandbox.path("endless/checkpoints/chain-1.bin")).unwrap();
         sandbox.fails("resume endless --only-chain 2", 1, "another process");
         sandbox.fails(&format!("{} --overwrite", fit("endless", 5)), 1, "another process");
-        ended(Command::new("sh").args(["-c", &format!("kill -{signal} {}", child.id())]).output().unwrap(), 0);
+        send(signal, &child);
         assert!(ended(child.wait_with_output().unwrap(), 1).1.contains("go on with `mbn resume`"));
         assert_ne!(fs::read(sandbox.path("endless/checkpoints/chain-1.bin")).unwrap(), at_start);
     }
