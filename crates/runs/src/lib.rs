@@ -17,6 +17,7 @@
 //! ```
 
 mod analysis;
+mod cgroup;
 mod config;
 mod error;
 mod inputs;

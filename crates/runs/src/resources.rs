@@ -37,10 +37,8 @@ impl Needs {
     pub fn check(self, folder: &Path) -> Result<()> {
         let mut system = sysinfo::System::new();
         system.refresh_memory();
-        let memory = system
-            .cgroup_limits()
-            .map_or(u64::MAX, |limits| limits.total_memory)
-            .min(system.available_memory() + system.free_swap());
+        let limit = crate::cgroup::memory_limit().unwrap_or(u64::MAX);
+        let memory = limit.min(system.available_memory() + system.free_swap());
         let folder = std::path::absolute(folder).unwrap_or_default();
         let disk = folder.ancestors().find_map(|folder| fs4::available_space(folder).ok());
         self.check_against((memory > 0).then_some(memory), disk)
