@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::GpuError;
+
 /// What sort of device it is, from the most to the least preferred.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
@@ -50,6 +52,16 @@ pub(crate) fn adapters() -> Vec<wgpu::Adapter> {
     adapters
 }
 
+/// The position among `kinds`, which are best first, of the device to open.
+pub(crate) fn choose(kinds: &[DeviceKind], named: Option<usize>) -> Result<usize, GpuError> {
+    match (kinds, named) {
+        ([], _) => Err(GpuError::NoAdapter),
+        (_, Some(index)) if index >= kinds.len() => Err(GpuError::NoSuchDevice { index, found: kinds.len() }),
+        ([DeviceKind::Software, _, ..], None) => Err(GpuError::OnlySoftware),
+        _ => Ok(named.unwrap_or(0)),
+    }
+}
+
 impl DeviceInfo {
     pub(crate) fn of(adapter: &wgpu::Adapter) -> Self {
         let info = adapter.get_info();
@@ -79,5 +91,19 @@ impl fmt::Display for DeviceKind {
 impl fmt::Display for DeviceInfo {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(formatter, "{} [{}, {}]", self.name, self.backend, self.kind)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::DeviceKind::{Discrete, Software};
+    use super::*;
+
+    #[test]
+    fn a_software_device_is_taken_only_if_named_or_alone() {
+        assert_eq!(choose(&[Discrete, Software], None), Ok(0));
+        assert_eq!(choose(&[Discrete, Software], Some(1)), Ok(1));
+        assert_eq!(choose(&[Software], None), Ok(0));
+        assert_eq!(choose(&[Software, Software], None), Err(GpuError::OnlySoftware));
     }
 }

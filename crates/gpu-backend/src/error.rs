@@ -32,4 +32,7 @@ pub enum GpuError {
     /// The model or the state is invalid on any back end.
     #[error(transparent)]
     Model(#[from] ModelError),
+    /// There are several devices, none was named, and all of them run on the CPU.
+    #[error("no GPU was found, only software devices: name one that `mbn devices` lists, or set the backend to `cpu`")]
+    OnlySoftware,
 }

@@ -8,7 +8,7 @@ use std::sync::{Arc, OnceLock, mpsc};
 use bytemuck::Pod;
 use wgpu::BufferUsages;
 
-use crate::adapters::adapters;
+use crate::adapters::{adapters, choose};
 use crate::kernels::Kernels;
 use crate::{DeviceInfo, GpuError, Limits};
 
@@ -25,7 +25,8 @@ pub struct Gpu {
 }
 
 impl Gpu {
-    /// Opens the device at `index` in [`devices`](crate::devices), or else the first.
+    /// Opens the device at `index` in [`devices`](crate::devices), or else the first, which may be a
+    /// software device only if there is no other.
     pub fn open(index: Option<usize>) -> Result<Self, GpuError> {
         Self::open_with_limits(index, Limits::default())
     }
@@ -33,11 +34,9 @@ impl Gpu {
     /// Opens a device that enforces lower limits, for tests of batching.
     #[doc(hidden)]
     pub fn open_with_limits(index: Option<usize>, limits: Limits) -> Result<Self, GpuError> {
-        let (adapters, index) = (adapters(), index.unwrap_or(0));
-        let adapter = adapters.get(index).ok_or(match adapters.len() {
-            0 => GpuError::NoAdapter,
-            found => GpuError::NoSuchDevice { index, found },
-        })?;
+        let adapters = adapters();
+        let kinds = Vec::from_iter(adapters.iter().map(|adapter| DeviceInfo::of(adapter).kind));
+        let adapter = &adapters[choose(&kinds, index)?];
         let required_limits = wgpu::Limits {
             max_storage_buffers_per_shader_stage: 6,
             max_storage_buffer_binding_size: limits.binding_bytes,

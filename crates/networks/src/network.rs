@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use mbn_data::{Block, Dataset};
-use mbn_gpu_backend::{Gpu, GpuError};
+use mbn_gpu_backend::{DeviceKind, Gpu, GpuError};
 use mbn_inference::{
     Alignment, Calls, Error, Fit, Footprint, Kernel, Key, LOOSE, Model, Observer, Posterior, Prior, Result, STRICT,
     SettingError, Snapshot, Store, Verdict,
@@ -171,7 +171,13 @@ impl Model for Network {
     }
 
     fn prepare(&self, observer: &dyn Observer) -> Result<()> {
-        self.gpu()?.inspect(|gpu| observer.notice(&format!("device: {}", gpu.name())));
+        let is_new = self.gpu.get().is_none();
+        let Some(gpu) = self.gpu()?.filter(|_| is_new) else { return Ok(()) };
+        observer.notice(&format!("device: {}", gpu.name()));
+        if gpu.info().kind == DeviceKind::Software {
+            observer
+                .notice("warning: this device is no GPU: it runs on the CPU, and far slower than the `cpu` backend");
+        }
         Ok(())
     }
 

@@ -45,6 +45,7 @@ impl<'a> Driver<'a> {
 
     /// Samples to the end, and writes the result tables.
     pub fn complete(&self, observer: &dyn Observer) -> Result<Fit<'a>> {
+        self.model.prepare(observer)?;
         if self.model.samples_are_independent() {
             self.complete_independently(observer)
         } else {
@@ -56,6 +57,7 @@ impl<'a> Driver<'a> {
     pub fn advance_chain(&self, chain: usize, observer: &dyn Observer) -> Result<()> {
         within("only_chain", "the chain", Some(chain as u64), 1..=self.schedule.chains as u64)?;
         self.require_shared_chains()?;
+        self.model.prepare(observer)?;
         self.drive(&[chain - 1], observer)
     }
 
