@@ -38,7 +38,7 @@ impl Gpu {
         let kinds = Vec::from_iter(adapters.iter().map(|adapter| DeviceInfo::of(adapter).kind));
         let adapter = &adapters[choose(&kinds, index)?];
         let required_limits = wgpu::Limits {
-            max_storage_buffers_per_shader_stage: 6,
+            max_storage_buffers_per_shader_stage: 7,
             max_storage_buffer_binding_size: limits.binding_bytes,
             max_compute_workgroups_per_dimension: limits.workgroups,
             ..wgpu::Limits::downlevel_defaults()

@@ -96,14 +96,14 @@ impl Kernels {
 
 /// The bindings of `bindings.wgsl`.
 fn bind_group_layout(device: &wgpu::Device) -> wgpu::BindGroupLayout {
-    use wgpu::BufferBindingType::{Storage, Uniform};
+    use wgpu::BufferBindingType::Storage;
     let (read, write) = (Storage { read_only: true }, Storage { read_only: false });
     let entries: Vec<_> = (0..)
-        .zip([Uniform, write, write, write, read, write, write])
+        .zip([read, write, write, write, read, write, write])
         .map(|(binding, ty)| wgpu::BindGroupLayoutEntry {
             binding,
             visibility: wgpu::ShaderStages::COMPUTE,
-            ty: wgpu::BindingType::Buffer { ty, has_dynamic_offset: ty == Uniform, min_binding_size: None },
+            ty: wgpu::BindingType::Buffer { ty, has_dynamic_offset: binding == 0, min_binding_size: None },
             count: None,
         })
         .collect();

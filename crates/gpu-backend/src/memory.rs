@@ -33,7 +33,7 @@ impl Memory {
     pub fn new(gpu: &Gpu, layout: Layout, counts: &Counts) -> Result<Self, GpuError> {
         let mut memory = Self {
             gpu: gpu.clone(),
-            dispatches: gpu.buffer((MOST_DISPATCHES * DISPATCH_BYTES / 4) as u64, wgpu::BufferUsages::UNIFORM),
+            dispatches: gpu.storage((MOST_DISPATCHES * DISPATCH_BYTES / 4) as u64),
             globals: gpu.storage(layout.replicas * layout.sizes.globals),
             sums: gpu.storage(layout.replicas * layout.sizes.sums),
             faults: gpu.storage(1),

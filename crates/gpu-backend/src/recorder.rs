@@ -9,7 +9,7 @@ use crate::layout::{LayerLayout, NetworkLayout};
 use crate::limits::{SEGMENT, WORKGROUP};
 use crate::memory::{BatchMemory, Memory};
 
-/// The room for one [`Dispatch`]: a multiple of every device's alignment of uniform bindings.
+/// The room for one [`Dispatch`]: a multiple of every device's alignment of bindings.
 pub(crate) const DISPATCH_BYTES: usize = 512;
 /// The most dispatches in one submission.
 pub(crate) const MOST_DISPATCHES: usize = 64;

@@ -30,6 +30,33 @@ fn a_staged_run_on_the_device_resumes_to_the_same_bytes() {
     }
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn memory_does_not_grow_with_the_sweeps() {
+    let sandbox = Sandbox::with_cohort();
+    if sandbox.ok("devices").0.is_empty() {
+        return assert!(
+            std::env::var_os("MBN_REQUIRE_GPU").is_none(),
+            "MBN_REQUIRE_GPU is set, but there is no adapter"
+        );
+    }
+    let peak_megabytes = |sweeps: u32| {
+        let flags = format!("--backend gpu --sampler gibbs --chains 1 --warmup {sweeps} --draws 4 --out run-{sweeps}");
+        let mut command = sandbox.command(&format!("fit cohort/counts.tsv {CATALOGUE} --layers 2 {flags}"));
+        let (mut child, mut peak) = (command.stderr(std::process::Stdio::null()).spawn().unwrap(), 0);
+        while child.try_wait().unwrap().is_none() {
+            let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+            let kilobytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next());
+            peak = kilobytes.map_or(peak, |kilobytes| kilobytes.parse::<u64>().unwrap() / 1000);
+            std::thread::sleep(std::time::Duration::from_millis(5));
+        }
+        assert!(child.wait().unwrap().success());
+        peak
+    };
+    let (short, long) = (peak_megabytes(20), peak_megabytes(200));
+    assert!(short > 0 && long < short + 50, "{short} MB, then {long} MB");
+}
+
 #[test]
 fn a_missing_device_is_an_error_and_never_the_cpu() {
     let sandbox = Sandbox::with_cohort();

@@ -59,7 +59,9 @@ struct Dispatch {
     above: Layer,
 }
 
-@group(0) @binding(0) var<uniform> job: Dispatch;
+// Not a uniform: Mesa's software device would compile the kernel again for its values at every
+// dispatch, and never free the result.
+@group(0) @binding(0) var<storage, read> job: Dispatch;
 @group(0) @binding(1) var<storage, read_write> globals: array<f32>;
 @group(0) @binding(2) var<storage, read_write> sums: array<atomic<u32>>;
 @group(0) @binding(3) var<storage, read_write> faults: atomic<u32>;
