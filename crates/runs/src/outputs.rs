@@ -25,7 +25,9 @@ impl Run {
     /// Writes what is derived from the fit, and last the summary, which marks the run as finished.
     pub(crate) fn finish(&self, fit: Fit, observer: &dyn Observer) -> Result<Summary> {
         let block = &fit.data.blocks()[0];
-        if let (Some(catalogue), Some(prior)) = (&block.catalogue, fit.prior().in_folder(&self.folder)?) {
+        // A run that learned nothing passes on the prior that it held.
+        let prior = fit.prior().in_folder(&self.folder)?.or_else(|| self.analysis.inputs.prior.clone());
+        if let (Some(catalogue), Some(prior)) = (&block.catalogue, prior) {
             write_catalogue(&self.folder().join(CATALOGUE_FILE), catalogue, &block.features)?;
             PriorFile::write(self.folder(), self.config(), &catalogue.names, prior)?;
         }

@@ -1,16 +1,11 @@
 //! Samples that do not inform each other: each is a small fit of its own, by the same driver.
 //!
 //! A sample's streams are keyed by its counts and it stops on its own diagnostics, so its result
-//! does not depend on the file that it is in. Finished batches of samples are the checkpoints.
-
-use std::ops::Range;
-use std::time::Instant;
-
-use rayon::prelude::*;
+//! does not depend on the file that it is in. Finished samples are the checkpoints.
 
 use super::merge::Ending;
 use super::{Driver, Plan};
-use crate::summary::{ExposureTables, PairDraws};
+use crate::summary::{ExposureTables, PairDraws, SampleVerdicts};
 use crate::{Dataset, Fit, Key, LOOSE, MemoryStore, Observer, Posterior, Result, SampleSummary, Stop, Verdict};
 
 /// What is kept of a sample that was fitted by itself.
@@ -51,9 +46,11 @@ impl<'a> Driver<'a> {
         let (mut losses, mut longest, mut sweeps, mut seconds) = (Vec::new(), self.first_plan(), 0, 0.0);
         let samples = self.data.samples().len();
         observer.begin("samples", samples as u64);
+        let mut verdicts = SampleVerdicts::default();
         let step = (samples / 1000).max(32);
         for first in (0..samples).step_by(step) {
-            let batch = self.batch(first..samples.min(first + step), observer)?;
+            let fit = |sample| self.fit_sample(&self.data.select(sample), &OnlyInterrupts(observer));
+            let batch = self.batch(first..samples.min(first + step), observer, fit)?;
             seconds += batch.seconds;
             let mut summaries = Vec::new();
             for SampleResult { summary, loss, plan } in batch.samples {
@@ -62,11 +59,15 @@ impl<'a> Driver<'a> {
                 sweeps += plan.sweeps();
                 longest = if plan.sweeps() >= longest.sweeps() { plan } else { longest };
             }
+            for (sample, summary) in self.data.samples()[first..].iter().zip(&summaries) {
+                verdicts.add(|verdict| watch_sample(summary, verdict, |at| format!("{} in {sample}", names[at])));
+            }
             tables.add(first, &summaries)?;
             observer.progress((first + summaries.len()) as u64);
         }
-        let mut verdict = Verdict::default();
-        self.write_results(tables.finish(&mut verdict)?, None, observer)?;
+        // The cohort's rule tolerates a few misses and has no ESS, so it does not apply here.
+        self.write_results(tables.finish(&mut Verdict::default())?, None, observer)?;
+        let verdict = verdicts.into_verdict();
         let stop = match (self.schedule.stops_by_itself(), verdict.converged()) {
             (false, _) => Stop::Draws,
             (true, true) => Stop::Converged,
@@ -75,17 +76,6 @@ impl<'a> Driver<'a> {
         let seconds_per_sweep = seconds * samples as f64 / (sweeps * self.schedule.chains as u64) as f64;
         let ending = Ending { plan: longest, stop, verdict, seconds_per_sweep };
         Ok(self.fit(self.summarise(vec![names.len()], ending, &losses), None))
-    }
-
-    fn batch(&self, samples: Range<usize>, observer: &dyn Observer) -> Result<Batch> {
-        let (first, wanted, started) = (samples.start, self.schedule.draws.or(self.schedule.extend_to), Instant::now());
-        if let Some(batch) = self.store.batch(first, observer)?.filter(|batch| batch.wanted == wanted) {
-            return Ok(batch);
-        }
-        let fit = |sample| self.fit_sample(&self.data.select(sample), &OnlyInterrupts(observer));
-        let samples = samples.into_par_iter().with_max_len(1).map(fit).collect::<Result<_>>()?;
-        let batch = Batch { wanted, seconds: started.elapsed().as_secs_f64(), samples };
-        self.store.save_batch(first, &batch).map(|()| batch)
     }
 
     fn fit_sample(&self, data: &Dataset, observer: &dyn Observer) -> Result<SampleResult> {
@@ -98,12 +88,16 @@ impl<'a> Driver<'a> {
                 summary = summaries.remove(0);
                 Ok(())
             })?;
-            summary.watched().for_each(|(_, one)| verdict.watch("an exposure", one.rhat, one.ess_bulk, LOOSE));
+            watch_sample(&summary, verdict, |_| "an exposure".into());
             Ok(summary)
         };
         let (ending, posterior, summary) = driver.run_rounds(observer, || driver.close_round(observer, judge))?;
         Ok(SampleResult { summary, loss: posterior.losses().into_iter().flatten().next(), plan: ending.plan })
     }
+}
+
+fn watch_sample(summary: &SampleSummary, verdict: &mut Verdict, name: impl Fn(usize) -> String) {
+    summary.watched().for_each(|(component, one)| verdict.watch(&name(component), one.rhat, one.ess_bulk, LOOSE));
 }
 
 fn keyed_by_counts(key: Key, sample: &Dataset) -> Key {

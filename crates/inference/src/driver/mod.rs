@@ -3,6 +3,7 @@
 //! A fit is a [`Plan`] of rounds. Within a round the chains are independent, so they may run in
 //! one process or in many. Between rounds a merge looks at them all and plans the next.
 
+mod batch;
 mod chain;
 mod independent;
 mod merge;

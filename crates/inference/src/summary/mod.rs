@@ -14,6 +14,7 @@ pub(crate) use exposures::{ExposureTables, PairDraws};
 pub use pairs::Pair;
 pub(crate) use parameters::write_parameters;
 pub use posterior::{Alignment, Posterior};
+pub(crate) use verdict::SampleVerdicts;
 pub use verdict::{LOOSE, LOOSE_RHAT, STRICT, Target, Verdict};
 
 /// Why sampling ended.

@@ -95,6 +95,35 @@ impl Verdict {
     }
 }
 
+/// The verdict on samples that were fitted one by one: converged only if every one is.
+#[derive(Default)]
+pub(crate) struct SampleVerdicts {
+    figures: Verdict,
+    samples: usize,
+    missed: usize,
+    examples: Vec<String>,
+}
+
+impl SampleVerdicts {
+    /// `watch` holds the next sample to its targets.
+    pub fn add(&mut self, watch: impl FnOnce(&mut Verdict)) {
+        watch(&mut self.figures);
+        self.samples += 1;
+        if let Some(fault) = std::mem::take(&mut self.figures.faults).into_iter().next() {
+            self.missed += 1;
+            if self.examples.len() < 3 && !self.examples.contains(&fault) {
+                self.examples.push(fault);
+            }
+        }
+    }
+
+    pub fn into_verdict(self) -> Verdict {
+        let Self { figures, samples, missed, examples } = self;
+        let fault = format!("{missed} of {samples} samples have not converged: {}", examples.join("; "));
+        Verdict { faults: Vec::from_iter((missed > 0).then_some(fault)), ..figures }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -107,6 +136,16 @@ mod tests {
         assert!(passed.converged() && passed.worst.unwrap().0 == 1.02);
         failed.watch_exposures(watched(&[1.02, 1.3, 1.2]), 1999);
         assert!(failed.faults[0].starts_with("2 of 1999 exposures") && failed.faults[0].contains("SBS1 in 1.3"));
+    }
+
+    #[test]
+    fn no_independent_sample_may_miss() {
+        let mut verdicts = SampleVerdicts::default();
+        for (name, ess) in [("a", 78.0)].into_iter().chain([("b", 500.0); 2000]) {
+            verdicts.add(|verdict| verdict.watch(name, Some(1.0), Some(ess), LOOSE));
+        }
+        let verdict = verdicts.into_verdict();
+        assert!(verdict.faults[0].starts_with("1 of 2001 samples") && verdict.min_ess == Some(78.0));
     }
 
     #[test]

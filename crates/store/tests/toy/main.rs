@@ -3,6 +3,7 @@
 mod model;
 
 use std::sync::atomic::{AtomicU32, Ordering};
+use std::time::Duration;
 
 use mbn_inference::{Dataset, Driver, Error, MemoryStore, Observer, Schedule, Silent, Stop, Store, Table};
 use mbn_store::Folder;
@@ -79,5 +80,42 @@ fn neither_the_store_nor_interruptions_change_the_tables() {
             assert_eq!(resumed, whole);
         }
         assert!(folder.path().join("exposures.tsv").exists());
+    }
+}
+
+/// Stops the fit once three samples are done, and notes how many the store held just before.
+struct StopsEarly<'a> {
+    store: &'a MemoryStore,
+    done: AtomicU32,
+    held: AtomicU32,
+}
+
+fn samples_in(store: &MemoryStore) -> u32 {
+    let stretches =
+        (0..40).filter_map(|first| Some(first..first + store.batch(first, &Silent).unwrap()?.samples.len()));
+    std::collections::BTreeSet::from_iter(stretches.flatten()).len() as u32
+}
+
+impl Observer for StopsEarly<'_> {
+    fn progress(&self, done: u64) {
+        self.held.store(samples_in(self.store), Ordering::Relaxed);
+        self.done.store(done as u32, Ordering::Relaxed);
+    }
+
+    fn interrupted(&self) -> bool {
+        self.done.load(Ordering::Relaxed) >= 3
+    }
+}
+
+#[test]
+fn finished_samples_are_saved_on_time_and_at_a_stop() {
+    let data = Dataset::from_dense(counts().view()).unwrap();
+    for checkpoint_every in [Duration::from_nanos(1), Duration::from_secs(3600)] {
+        let store = &MemoryStore::default();
+        let observer = StopsEarly { store, done: 0.into(), held: 0.into() };
+        let driver = Driver::new(&HELD, &data, store, Schedule { checkpoint_every, ..Schedule::default() }).unwrap();
+        assert!(matches!(driver.complete(&observer), Err(Error::Interrupted)));
+        let (done, held) = (observer.done.into_inner(), observer.held.into_inner());
+        assert_eq!((samples_in(store), held), (done, if checkpoint_every.as_secs() == 0 { done - 1 } else { 0 }));
     }
 }
