@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use mbn_formats::{Catalogue, CountTable};
+use mbn_models::Key;
 
 use crate::{Counts, DataError, Matrix};
 
@@ -66,6 +67,27 @@ impl Block {
         let (mut row, (features, counts)) = (vec![0; self.features.len()], self.train.row(sample));
         features.iter().zip(counts).for_each(|(&feature, &count)| row[feature as usize] = count);
         row
+    }
+
+    /// A descendant of `key` that depends on a sample's fitted counts alone.
+    pub fn key_of(&self, sample: usize, key: Key) -> Key {
+        let (features, counts) = self.train.row(sample);
+        let cells = features.iter().zip(counts);
+        cells.fold(key, |key, (&feature, &count)| key.child(u64::from(feature) << 32 | u64::from(count)))
+    }
+
+    /// The counts to keep, and those to hold out.
+    pub(crate) fn split_by_counts(&self, share: f64, key: Key) -> (Counts, Counts) {
+        let (mut kept, mut held) = (Counts::new(self.features.len()), Counts::new(self.features.len()));
+        for sample in 0..self.train.samples() {
+            let parts = self.train.select([sample]).hold_out(share, self.key_of(sample, key));
+            for (all, part) in [(&mut kept, parts.0), (&mut held, parts.1)] {
+                let (features, counts) = part.row(0);
+                all.push(features.iter().copied().zip(counts.iter().copied()))
+                    .expect("part of a valid sample is valid");
+            }
+        }
+        (kept, held)
     }
 
     pub(crate) fn check(&self, samples: usize) -> Result<(), DataError> {

@@ -71,9 +71,18 @@ impl Dataset {
 
     /// Holds out `share` of each sample's counts in each block, in place of any held out before.
     pub fn hold_out(&mut self, share: f64, seed: u64) {
+        self.split_blocks(seed, |block, key| block.train.hold_out(share, key));
+    }
+
+    /// As [`hold_out`](Self::hold_out), but a sample's split depends on its counts and not on its row.
+    pub fn hold_out_independently(&mut self, share: f64, seed: u64) {
+        self.split_blocks(seed, |block, key| block.split_by_counts(share, key));
+    }
+
+    fn split_blocks(&mut self, seed: u64, split: impl Fn(&Block, Key) -> (Counts, Counts)) {
         // Chains take the seed's children from 0 up, so the blocks take theirs from the top down.
         for (child, block) in (0..=u64::MAX).rev().zip(&mut self.blocks) {
-            let (kept, held) = block.train.hold_out(share, Key::new(seed).child(child));
+            let (kept, held) = split(block, Key::new(seed).child(child));
             (block.train, block.test) = (kept.into(), Some(held));
         }
     }

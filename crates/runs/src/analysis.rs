@@ -39,7 +39,7 @@ impl Analysis {
     }
 
     /// Takes counts and any catalogue from `data`, rather than from the configuration's files.
-    pub fn new(mut config: Config, mut data: Dataset, observer: &dyn Observer) -> Result<Self> {
+    pub fn new(mut config: Config, data: Dataset, observer: &dyn Observer) -> Result<Self> {
         // A catalogue that is given stands where a file's name would, so no built-in one is assumed.
         let given = data.blocks()[0].catalogue.as_ref().map(|catalogue| catalogue.title.clone().into());
         config.signatures = config.signatures.or(given);
@@ -48,7 +48,6 @@ impl Analysis {
         if config.signatures.is_some() && data.blocks()[0].catalogue.is_none() {
             return Err(bad_setting("signatures", "these settings need a catalogue, but the data have none", &[]));
         }
-        inputs::hold_out(&config, &mut data)?;
         Self::borrow(config, Inputs { data, prior: None, notices: Vec::new() }, prior, observer)
     }
 
@@ -64,6 +63,7 @@ impl Analysis {
         observer: &dyn Observer,
     ) -> Result<Self> {
         config.settle_prior(prior, &mut inputs)?;
+        inputs::hold_out(&config, &mut inputs.data)?;
         let mut analysis = Self::assemble(config, inputs)?;
         let notice = analysis.config.dependence_notice(analysis.model.samples_are_independent());
         analysis.inputs.notices.extend(notice.inspect(|notice| observer.notice(notice)));

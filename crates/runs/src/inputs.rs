@@ -12,7 +12,7 @@ use mbn_store::{At, Inputs};
 use sha2::{Digest, Sha256};
 
 use crate::error::{Result, bad_input, bad_setting, bad_table, unreadable};
-use crate::{Config, Observer};
+use crate::{Config, Observer, Task};
 
 /// A configuration's counts as a run would see them, for fitting something else to the same split.
 #[derive(Clone, Debug)]
@@ -31,7 +31,12 @@ pub struct Split {
 impl Split {
     /// Reads and matches the inputs, and holds out what the configuration asks for.
     pub fn load(config: &Config, observer: &dyn Observer) -> Result<Self> {
-        let data = load(&mut config.clone(), observer)?.data;
+        let config = &mut config.clone();
+        let prior = if config.task == Task::Attribute { config.settle(observer)? } else { None };
+        let mut inputs = load(config, observer)?;
+        config.settle_prior(prior, &mut inputs)?;
+        hold_out(config, &mut inputs.data)?;
+        let data = inputs.data;
         let Block { train, test, catalogue, .. } = data.only_block().map_err(bad_input)?.clone();
         let signatures = catalogue.map(|catalogue| (catalogue.names.clone(), catalogue.weights.clone()));
         Ok(Self { samples: data.samples().into(), train, test, signatures })
@@ -78,8 +83,7 @@ pub(crate) fn load(config: &mut Config, observer: &dyn Observer) -> Result<Input
     };
     let mut block = Block::new(Block::UNNAMED, train.features().into(), counts_of(&train).map_err(bad_input)?);
     (block.test, block.catalogue) = (test.map(aligned).transpose()?, signatures);
-    let mut data = Dataset::new(train.samples().into(), vec![block]).map_err(bad_input)?;
-    hold_out(config, &mut data)?;
+    let data = Dataset::new(train.samples().into(), vec![block]).map_err(bad_input)?;
     Ok(Inputs { data, prior: None, notices })
 }
 
@@ -93,7 +97,11 @@ fn check_effect(options: &ReadOptions, counts: Vec<Findings>, catalogue: Option<
 
 /// Holds out what a configuration with a settled prior asks for, and checks that a held-out table has counts.
 pub(crate) fn hold_out(config: &Config, data: &mut Dataset) -> Result<()> {
-    config.holdout.inspect(|&share| data.hold_out(share, config.seed));
+    match config.holdout {
+        Some(share) if config.holds_prior() => data.hold_out_independently(share, config.seed),
+        Some(share) => data.hold_out(share, config.seed),
+        None => {}
+    }
     if data.blocks().iter().all(|block| block.test.is_none()) || data.test_total() > 0 {
         return Ok(());
     }
@@ -102,7 +110,8 @@ pub(crate) fn hold_out(config: &Config, data: &mut Dataset) -> Result<()> {
     Err(bad_setting(setting, "{}no counts are held out, so there is no perplexity to find", &[&file]))
 }
 
-/// The configured catalogue with its title. A built-in one is chosen for the counts' `scheme`.
+/// The configured catalogue with its title, and how its file was read. A built-in one is chosen for
+/// the counts' `scheme`.
 pub(crate) fn load_catalogue(
     config: &mut Config,
     scheme: Option<Scheme>,

@@ -101,6 +101,5 @@ fn watch_sample(summary: &SampleSummary, verdict: &mut Verdict, name: impl Fn(us
 }
 
 fn keyed_by_counts(key: Key, sample: &Dataset) -> Key {
-    let cells = sample.blocks().iter().map(|block| block.train.row(0)).flat_map(|row| row.0.iter().zip(row.1));
-    cells.fold(key, |key, (&feature, &count)| key.child(u64::from(feature) << 32 | u64::from(count)))
+    sample.blocks().iter().fold(key, |key, block| block.key_of(0, key))
 }

@@ -230,6 +230,11 @@ impl Config {
         Ok(Schedule { chains, stages, warmup, draws, thin, max_sweeps, extend_to, seed, checkpoint_every })
     }
 
+    /// Whether a settled configuration holds its prior fixed.
+    pub(crate) fn holds_prior(&self) -> bool {
+        self.prior.as_ref().is_some_and(|prior| prior.as_os_str() != NO_PRIOR)
+    }
+
     pub(crate) fn is_hurdle(&self) -> bool {
         self.model == Some(ModelKind::Hurdle)
     }
