@@ -63,7 +63,7 @@ mod tests;
 mod tuning;
 mod workspace;
 
-pub use calls::Rule;
+pub use calls::{Rule, apportion};
 pub use catalogue::Catalogue;
 pub use cohort::Cohort;
 pub use error::AttributionError;

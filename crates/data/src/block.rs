@@ -21,6 +21,8 @@ pub struct Block {
     pub test: Option<Counts>,
     /// Known signatures over the same features.
     pub catalogue: Option<Arc<Signatures>>,
+    /// Their weights before they were normalised, where an output needs those.
+    pub catalogue_as_given: Option<Arc<Matrix>>,
 }
 
 /// A catalogue whose channels are in the order of a block's features.
@@ -37,10 +39,19 @@ pub struct Signatures {
 impl Signatures {
     /// The signatures of a catalogue that was read or is built in.
     pub fn new(title: String, catalogue: &Catalogue) -> Self {
-        let mut weights = Matrix::filled(catalogue.names().len(), catalogue.features().len(), 0.0);
-        weights.rows_mut().enumerate().for_each(|(index, row)| row.copy_from_slice(catalogue.signature(index)));
-        Self { title, names: catalogue.names().to_vec(), weights }
+        Self { title, names: catalogue.names().to_vec(), weights: weights_of(catalogue, Catalogue::signature) }
     }
+}
+
+/// A row for each signature, as its file gave it.
+pub fn weights_as_given(catalogue: &Catalogue) -> Matrix {
+    weights_of(catalogue, Catalogue::signature_as_given)
+}
+
+fn weights_of(catalogue: &Catalogue, signature: fn(&Catalogue, usize) -> &[f64]) -> Matrix {
+    let mut weights = Matrix::filled(catalogue.names().len(), catalogue.features().len(), 0.0);
+    weights.rows_mut().enumerate().for_each(|(index, row)| row.copy_from_slice(signature(catalogue, index)));
+    weights
 }
 
 /// The counts of a table that was read.
@@ -59,7 +70,7 @@ impl Block {
 
     /// A block with no held-out counts and no catalogue.
     pub fn new(name: &str, features: Vec<String>, train: Counts) -> Self {
-        Self { name: name.into(), features, train: train.into(), test: None, catalogue: None }
+        Self { name: name.into(), features, train: train.into(), test: None, catalogue: None, catalogue_as_given: None }
     }
 
     /// A sample's fitted counts, zeros included.
@@ -100,6 +111,9 @@ impl Block {
         if let Some(catalogue) = &self.catalogue {
             sizes.push(("signatures", catalogue.weights.height(), catalogue.names.len()));
             sizes.push(("features in its catalogue", catalogue.weights.width(), features));
+            if let Some(given) = &self.catalogue_as_given {
+                sizes.push(("weights as given", given.values().len(), catalogue.weights.values().len()));
+            }
         }
         match sizes.into_iter().find(|(_, found, expected)| found != expected) {
             Some((what, found, expected)) => Err(DataError::Shape { block: self.name.clone(), what, found, expected }),

@@ -98,6 +98,7 @@ impl Dataset {
             train: block.train.select([sample]).into(),
             test: block.test.as_ref().map(|test| test.select([sample])),
             catalogue: block.catalogue.clone(),
+            catalogue_as_given: block.catalogue_as_given.clone(),
         };
         Self { samples: vec![self.samples[sample].clone()], blocks: self.blocks.iter().map(select).collect() }
     }

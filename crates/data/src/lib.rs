@@ -17,7 +17,7 @@ mod block;
 mod dataset;
 mod error;
 
-pub use block::{Block, Signatures, counts_of};
+pub use block::{Block, Signatures, counts_of, weights_as_given};
 pub use dataset::Dataset;
 pub use error::DataError;
 pub use mbn_models::{Counts, Matrix};

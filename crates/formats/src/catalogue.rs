@@ -61,6 +61,14 @@ impl Catalogue {
         &self.signatures[index]
     }
 
+    /// One signature's weights as the file gave them, before they were normalised.
+    ///
+    /// # Panics
+    /// If there is no such signature.
+    pub fn signature_as_given(&self, index: usize) -> &[f64] {
+        &self.raw[index]
+    }
+
     /// The scheme whose labels, all of them and in order, are the features.
     pub fn scheme(&self) -> Option<Scheme> {
         self.scheme

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use mbn_data::{Block, Counts, Dataset, Matrix, Signatures, counts_of};
+use mbn_data::{Block, Counts, Dataset, Matrix, Signatures, counts_of, weights_as_given};
 use mbn_formats::{
     Builtin, Catalogue, CountTable, Findings, ReadOptions, Scheme, match_features, read_catalogue, read_counts,
 };
@@ -62,7 +62,7 @@ pub(crate) fn load(config: &mut Config, observer: &dyn Observer) -> Result<Input
     };
     let mut train = read(path)?;
     let mut test = given.test.as_deref().map(|path| read(path).map(|table| (path, table))).transpose()?;
-    let mut signatures = None;
+    let (mut signatures, mut as_given) = (None, None);
     let catalogue = load_catalogue(config, train.scheme(), &mut note)?;
     check_effect(&given.read, files, catalogue.as_ref().and_then(|(_, _, file)| file.clone()))?;
     if let Some((title, catalogue, _)) = catalogue {
@@ -75,6 +75,7 @@ pub(crate) fn load(config: &mut Config, observer: &dyn Observer) -> Result<Input
         let matched = matched(train, path)?;
         matched.notices.into_iter().for_each(&mut note);
         observer.notice(&format!("catalogue: {title}, {} signatures", matched.catalogue.names().len()));
+        as_given = config.sigprofiler.then(|| weights_as_given(&matched.catalogue).into());
         (train, signatures) = (matched.counts, Some(Signatures::new(title, &matched.catalogue).into()));
     }
     let aligned = |(test_path, table): (&Path, CountTable)| {
@@ -83,6 +84,7 @@ pub(crate) fn load(config: &mut Config, observer: &dyn Observer) -> Result<Input
     };
     let mut block = Block::new(Block::UNNAMED, train.features().into(), counts_of(&train).map_err(bad_input)?);
     (block.test, block.catalogue) = (test.map(aligned).transpose()?, signatures);
+    block.catalogue_as_given = as_given;
     let data = Dataset::new(train.samples().into(), vec![block]).map_err(bad_input)?;
     Ok(Inputs { data, prior: None, notices })
 }

@@ -27,6 +27,7 @@ mod prior;
 mod registry;
 mod resources;
 mod run;
+mod sigprofiler;
 mod simulate;
 
 pub use analysis::Analysis;

@@ -3,9 +3,8 @@
 use std::path::Path;
 
 use mbn_data::Signatures;
-use mbn_inference::{EXPOSURES, Fit};
-use mbn_sigprofiler::{Solution, assignment_solution};
-use mbn_store::{At, Pending};
+use mbn_inference::Fit;
+use mbn_store::At;
 
 use crate::error::InFolder;
 use crate::prior::{CATALOGUE_FILE, PriorFile};
@@ -49,30 +48,6 @@ impl Run {
         // The training and the held-out counts can earn the same one.
         report.notices.dedup();
         write_whole(&self.folder().join("report.html"), mbn_report::render(&report).as_bytes())
-    }
-
-    /// The calls again, as SigProfilerAssignment lays them out.
-    fn write_assignment_solution(&self, fit: &Fit) -> Result<()> {
-        let (samples, block) = (fit.data.samples(), &fit.data.blocks()[0]);
-        let (Some(catalogue), Some(spectra)) = (&block.catalogue, fit.spectra().in_folder(&self.folder)?) else {
-            return Ok(());
-        };
-        let table = fit.store.read_table(EXPOSURES, &["count"], samples.len() * catalogue.names.len());
-        let activities = table.and_then(|table| table.numbers("count")).in_folder(&self.folder)?;
-        let solution = Solution {
-            samples,
-            channels: &block.features,
-            signatures: &catalogue.names,
-            weights: spectra.values(),
-            counts: &Vec::from_iter((0..samples.len()).flat_map(|sample| block.dense_row(sample))),
-            activities: &Vec::from_iter(activities.into_iter().map(|count| count as u64)),
-        };
-        for file in assignment_solution(&solution) {
-            let pending = Pending::create(&self.folder().join(&file.path))?;
-            file.write(pending.file()?).at("write", pending.path())?;
-            pending.commit()?;
-        }
-        Ok(())
     }
 }
 

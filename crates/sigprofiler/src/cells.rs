@@ -15,6 +15,15 @@ impl Display for Name<'_> {
     }
 }
 
+/// Nothing, where the tool has NaN.
+pub(crate) struct OrEmpty<T>(pub Option<T>);
+
+impl<T: Display> Display for OrEmpty<T> {
+    fn fmt(&self, out: &mut Formatter) -> Result {
+        self.0.iter().try_for_each(|cell| cell.fmt(out))
+    }
+}
+
 /// The shortest form that reads back exactly, as Python's `repr` spells it.
 pub(crate) struct Float(pub f64);
 

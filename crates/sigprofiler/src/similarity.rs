@@ -36,7 +36,7 @@ impl Similarity {
 }
 
 /// A share of nothing is zero.
-pub(crate) fn ratio(part: f64, whole: f64) -> f64 {
+fn ratio(part: f64, whole: f64) -> f64 {
     if whole > 0.0 { part / whole } else { 0.0 }
 }
 

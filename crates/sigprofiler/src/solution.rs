@@ -11,7 +11,7 @@ pub struct Solution<'a> {
     pub channels: &'a [String],
     /// The names of the signatures.
     pub signatures: &'a [String],
-    /// Signature by channel; each row sums to one.
+    /// Signature by channel, as the catalogue gives them. The tool does not normalise them.
     pub weights: &'a [f64],
     /// Sample by channel: the observed mutations.
     pub counts: &'a [u32],
@@ -36,6 +36,11 @@ impl Solution<'_> {
             Some(weight) => invalid(format!("a signature has the weight {weight}")),
             None => Ok(()),
         }
+    }
+
+    /// The tool leaves the other samples out of every file.
+    pub(crate) fn with_mutations(&self) -> impl Iterator<Item = (usize, &String)> {
+        self.samples.iter().enumerate().filter(|&(sample, _)| self.counts_of(sample).iter().any(|&count| count > 0))
     }
 
     pub(crate) fn counts_of(&self, sample: usize) -> &[u32] {

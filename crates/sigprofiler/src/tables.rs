@@ -4,8 +4,8 @@ use std::fmt::Display;
 use std::io::{Result, Write};
 
 use crate::Solution;
-use crate::cells::{Float, Name};
-use crate::similarity::{Similarity, ratio};
+use crate::cells::{Float, Name, OrEmpty};
+use crate::similarity::Similarity;
 
 const STATISTICS: [&str; 8] = [
     "Total Mutations",
@@ -20,7 +20,7 @@ const STATISTICS: [&str; 8] = [
 
 pub(crate) fn activities(solution: &Solution, out: &mut dyn Write) -> Result<()> {
     signature_header(solution, "Samples", out)?;
-    for (sample, name) in solution.samples.iter().enumerate() {
+    for (sample, name) in solution.with_mutations() {
         row(Name(name), solution.activities_of(sample), out)?;
     }
     Ok(())
@@ -35,13 +35,15 @@ pub(crate) fn signatures(solution: &Solution, out: &mut dyn Write) -> Result<()>
 }
 
 /// The probability that a mutation of each type in each sample comes from each signature.
-/// All are zero on a channel that the sample's signatures cannot produce.
+/// All are empty on a channel that the sample's signatures cannot produce.
 pub(crate) fn probabilities(solution: &Solution, out: &mut dyn Write) -> Result<()> {
     signature_header(solution, "Sample Names\tMutationType", out)?;
-    for (sample, name) in solution.samples.iter().enumerate() {
+    for (sample, name) in solution.with_mutations() {
         for (channel, label) in solution.channels.iter().enumerate() {
             let fitted = solution.fitted(sample, channel);
-            let shares = solution.contributions(sample, channel).map(|part| Float(ratio(part, fitted)));
+            let shares = solution
+                .contributions(sample, channel)
+                .map(|part| OrEmpty((fitted > 0.0).then(|| Float(part / fitted))));
             row(format_args!("{}\t{}", Name(name), Name(label)), shares, out)?;
         }
     }
@@ -50,7 +52,7 @@ pub(crate) fn probabilities(solution: &Solution, out: &mut dyn Write) -> Result<
 
 pub(crate) fn sample_statistics(solution: &Solution, out: &mut dyn Write) -> Result<()> {
     row("Sample Names", STATISTICS, out)?;
-    for (sample, name) in solution.samples.iter().enumerate() {
+    for (sample, name) in solution.with_mutations() {
         let counts = solution.counts_of(sample);
         let observed: Vec<f64> = counts.iter().copied().map(f64::from).collect();
         let fitted: Vec<f64> = (0..counts.len()).map(|channel| solution.fitted(sample, channel)).collect();

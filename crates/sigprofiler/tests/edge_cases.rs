@@ -24,9 +24,10 @@ fn rows(solution: &Solution, name: &str) -> Vec<String> {
 }
 
 #[test]
-fn a_channel_without_a_fit_has_zero_probabilities() {
+fn an_empty_sample_has_no_rows_and_a_channel_without_a_fit_has_empty_cells() {
     with_awkward_solution(|solution| {
-        let wanted = ["empty A 0.0 0.0", "empty B 0.0 0.0", "stray A 1.0 0.0", "stray B 0.0 0.0"];
+        let wanted = ["stray A 1.0 0.0", "stray B  "];
+        assert_eq!(rows(&solution, "Assignment_Solution_Activities.txt"), ["stray 7 0"]);
         assert_eq!(rows(&solution, "Decomposed_MutationType_Probabilities.txt"), wanted);
     });
 }
@@ -34,7 +35,7 @@ fn a_channel_without_a_fit_has_zero_probabilities() {
 #[test]
 fn statistics_are_always_numbers() {
     with_awkward_solution(|solution| {
-        let wanted = ["empty 0 0.0 0.0 0.0% 0.0 0.0% 0.0 0.0", "stray 7 0.8 6.0 85.714% 4.243 84.86% 1000.0 1.0"];
+        let wanted = ["stray 7 0.8 6.0 85.714% 4.243 84.86% 1000.0 1.0"];
         assert_eq!(rows(&solution, "Assignment_Solution_Samples_Stats.txt"), wanted);
     });
 }

@@ -9,7 +9,7 @@ use mbn_data::{Dataset, Matrix};
 use mbn_inference::{Calls, Fit, Observer, Result, SampleTables, Store};
 use mbn_report::Report;
 
-pub use rule::Rule;
+pub use rule::{Rule, apportion};
 
 const SAMPLES: &str = "samples";
 const PAIRS: &str = "confusable_pairs";

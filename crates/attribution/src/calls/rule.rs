@@ -52,7 +52,7 @@ impl Rule {
 }
 
 /// Whole numbers that sum to `total`, in proportion to `sizes`, by largest remainder.
-fn apportion(total: u64, sizes: &[f64]) -> Vec<u64> {
+pub fn apportion(total: u64, sizes: &[f64]) -> Vec<u64> {
     let sum: f64 = sizes.iter().sum();
     let quotas: Vec<f64> = sizes.iter().map(|size| if sum > 0.0 { size / sum * total as f64 } else { 0.0 }).collect();
     let mut counts: Vec<u64> = quotas.iter().map(|&quota| quota as u64).collect();

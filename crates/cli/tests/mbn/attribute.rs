@@ -87,3 +87,19 @@ fn it_says_which_catalogue_and_prior_it_chose() {
         assert_eq!(sandbox.read("run/report.html").contains("Meta-signatures of the prior"), prior == "pan-cancer");
     }
 }
+
+#[test]
+fn sigprofilers_files_have_whole_tumours_and_the_catalogue_as_given() {
+    let sandbox = Sandbox::new();
+    sandbox.write("signatures.tsv", "feature\tleft\tright\na\t0.6\t0.01\nb\t0.399\t0.01\nc\t0\t0.98\n");
+    sandbox.write("counts.tsv", "sample\ta\tb\tc\nnone\t0\t0\t0\nsome\t300\t200\t501\n");
+    sandbox.ok("attribute counts.tsv --signatures signatures.tsv --holdout 0.5 --draws 20 --sigprofiler --out run");
+    // The run's own copy of the inputs must serve as well.
+    sandbox.ok("resume run --draws 30");
+    let table =
+        |folder, name| sandbox.table(&format!("run/Assignment_Solution/{folder}/Assignment_Solution_{name}.txt"));
+    assert_eq!(table("Signatures", "Signatures")[0]["left"], "0.60000000");
+    let (statistics, activities) = (table("Solution_Stats", "Samples_Stats"), table("Activities", "Activities"));
+    assert_eq!((statistics.len(), activities.len(), &*statistics[0]["Total Mutations"]), (1, 1, "1001"));
+    assert_eq!(number(&activities[0], "left") + number(&activities[0], "right"), 1001.0);
+}

@@ -36,8 +36,12 @@ enum HeldPrior {
 impl Inputs {
     pub fn migrate(self) -> Result<format2::Inputs<'static>, Cause> {
         let counts = |Counts { starts, features, counts, .. }| format2::Counts { starts, features, counts };
-        let catalogue =
-            |(title, names, weights)| format2::Catalogue { title, names, weights: Matrix::migrate(weights) };
+        let catalogue = |(title, names, weights)| format2::Catalogue {
+            title,
+            names,
+            weights: Matrix::migrate(weights),
+            as_given: None,
+        };
         let block = format2::Block {
             name: mbn_data::Block::UNNAMED.into(),
             features: self.features,

@@ -44,6 +44,9 @@ pub(crate) struct Catalogue<'a> {
     pub title: String,
     pub names: Vec<String>,
     pub weights: Matrix<'a>,
+    /// Before they were normalised.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub as_given: Option<Matrix<'a>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -91,6 +94,7 @@ impl<'a> Block<'a> {
             title: title.clone(),
             names: names.clone(),
             weights: Matrix::of(weights),
+            as_given: block.catalogue_as_given.as_deref().map(Matrix::of),
         };
         Self {
             name: block.name.clone(),
@@ -105,7 +109,8 @@ impl<'a> Block<'a> {
         let width = self.features.len();
         let mut block = live::Block::new(&self.name, self.features, self.train.into_live(width)?);
         block.test = self.test.map(|test| test.into_live(width)).transpose()?;
-        if let Some(Catalogue { title, names, weights }) = self.catalogue {
+        if let Some(Catalogue { title, names, weights, as_given }) = self.catalogue {
+            block.catalogue_as_given = as_given.map(Matrix::into_live).transpose()?.map(Arc::new);
             block.catalogue = Some(Arc::new(live::Signatures { title, names, weights: weights.into_live()? }));
         }
         Ok(block)
