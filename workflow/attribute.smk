@@ -7,22 +7,23 @@ include: "rules/common.smk"
 if SETTINGS.grid:
     raise WorkflowError("`grid` belongs to sweep.smk")
 
-if has_fixed_prior(SETTINGS.flags):
-    RESULT = f"{LINK}/shards.tsv"
+RUNS = {"cohort": Run(OUT, SETTINGS.flags)}
 
-    include: "rules/shards.smk"
 
-else:
-    RUNS = {"cohort": Run(OUT, SETTINGS.flags)}
-    RESULT = f"{JOBS}/cohort/finished"
+include: "rules/shards.smk"
+include: "rules/rounds.smk"
 
-    include: "rules/rounds.smk"
+
+def result(wildcards):
+    if SETTINGS.may_hold_prior() and finished_shards(wildcards):
+        return f"{LINK}/shards.tsv"
+    return f"{JOBS}/cohort/finished"
 
 
 rule all:
     default_target: True
     input:
-        RESULT,
+        result,
 
 
 onsuccess:

@@ -10,7 +10,7 @@ if not SETTINGS.grid:
 POINTS = SETTINGS.grid_points()
 RUNS = {name: Run(f"{OUT}/runs/{name}", SETTINGS.flags | point) for name, point in POINTS.items()}
 
-if any(has_fixed_prior(run.flags) for run in RUNS.values()):
+if any(run.names_prior() for run in RUNS.values()):
     raise WorkflowError("a sweep runs chains as jobs, which a fixed `prior` does not allow")
 
 

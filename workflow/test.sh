@@ -13,6 +13,8 @@ cd "$scratch"
 set_up "$binary"
 case_chains --cores 2
 case_shards --cores 2
+case_settings
+case_gpu
 case_sweep --cores 2
 
 snake attribute cohort --cores 2 || fail "a second start"

@@ -19,18 +19,25 @@ class Run:
     folder: str
     flags: Flags
 
-    def chains(self) -> int:
-        """The number of chains, from the flags or else the TOML file they name."""
-        chains = self.flags.get("chains")
-        if chains is None and self.flags.get("config"):
+    def setting(self, name: str) -> str:
+        """A value from the flags, or else the TOML file they name. Empty if neither has one."""
+        value = self.flags.get(name)
+        if value is None and self.flags.get("config"):
             file = Path(str(self.flags["config"]))
-            chains = tomllib.loads(file.read_text(encoding="utf-8")).get("chains")
-        return DEFAULT_CHAINS if chains is None else int(str(chains))
+            value = tomllib.loads(file.read_text(encoding="utf-8-sig")).get(name)
+        return spell(value)
 
+    def chains(self) -> int:
+        """The number of chains."""
+        return int(self.setting("chains") or DEFAULT_CHAINS)
 
-def has_fixed_prior(flags: Flags) -> bool:
-    """Whether a tumour's result is independent of the others."""
-    return spell(flags.get("prior")) not in ("", "none")
+    def gpus(self) -> int:
+        """How many a job that samples needs."""
+        return int(self.setting("backend") == "gpu")
+
+    def names_prior(self) -> bool:
+        """Whether it asks for a fixed prior. A small cohort may get one without asking."""
+        return self.setting("prior") not in ("", "none")
 
 
 def worded(name: str, value: object) -> object:

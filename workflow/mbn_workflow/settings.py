@@ -14,6 +14,7 @@ RESERVED_FLAGS = {
     "out": "set `out` beside `flags`",
     "threads": "use Snakemake's --set-threads",
     "only-chain": "the workflow sets it for each job",
+    "shard-size": "set `shard_size` beside `flags`",
     "overwrite": "a retry would lose its checkpoints",
     "require-convergence": "read `converged` in the results",
 }
@@ -65,9 +66,16 @@ class Settings:
         flags = self.read | run.flags | {"chains": run.chains(), "out": run.folder}
         return [self.mbn, self.command, self.counts, *arguments(flags)]
 
-    def shard_arguments(self, shard: str) -> list[str]:
-        """What starts a shard's run. Only the split needed the flags for reading."""
-        return [self.command, shard, *arguments(self.flags | {"samples-in": "rows"})]
+    def may_hold_prior(self) -> bool:
+        """Whether mbn must be asked, as its default depends on the cohort and the catalogue."""
+        run = Run(self.out, self.flags)
+        attributes = "attribute" in (self.command, run.setting("task"))
+        return run.names_prior() or (attributes and not run.setting("prior") and not run.gpus())
+
+    def split_command(self) -> list[str]:
+        """The command that sets the shards up, and prints their number."""
+        shards: Flags = {"shard-size": self.shard_size, "out": f"{self.out}/shards"}
+        return [self.mbn, self.command, self.counts, *arguments(self.read | self.flags | shards)]
 
 
 def _path(config: Mapping[str, object], key: str) -> str:

@@ -1,29 +1,12 @@
-"""Cutting a cohort into shards, and joining their tables. Bytes pass unchanged."""
+"""Joining the tables of a cohort's shards. Bytes pass unchanged."""
 
-import itertools
 import shutil
-import subprocess
-from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 
-def split(inspect: list[str], size: int, folder: str) -> None:
-    """Cut the table that the command `inspect` prints into files of `size` rows."""
-    Path(folder).mkdir(parents=True, exist_ok=True)
-    with subprocess.Popen(inspect, stdout=subprocess.PIPE) as process:
-        rows = _rows(process.stdout or [])
-        header = next(rows, b"")
-        for number, first in enumerate(rows, start=1):
-            with Path(folder, f"{number:05}.tsv").open("wb") as shard:
-                shard.writelines([header, first])
-                shard.writelines(itertools.islice(rows, size - 1))
-    if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, inspect)
-
-
-def names(folder: str) -> list[str]:
-    """The shards that `split` wrote, in the cohort's order."""
-    return sorted((shard.stem for shard in Path(folder).glob("*.tsv")), key=int)
+def names(count: str) -> list[str]:
+    """The shards in the cohort's order, given the file in which mbn printed their number."""
+    return [f"{number + 1:05}" for number in range(int(Path(count).read_text()))]
 
 
 def join(tables: list[Path], out: str) -> None:
@@ -41,13 +24,3 @@ def join(tables: list[Path], out: str) -> None:
                     raise ValueError(f"{table} has other columns than {tables[0]}")
                 shutil.copyfileobj(source, joined)
     pending.replace(out)
-
-
-def _rows(lines: Iterable[bytes]) -> Iterator[bytes]:
-    """A quoted name may hold a line break, so a row ends where its quotes pair up."""
-    row = b""
-    for line in lines:
-        row += line
-        if row.count(b'"') % 2 == 0:
-            yield row
-            row = b""

@@ -10,7 +10,7 @@ from pathlib import Path
 sys.path.insert(0, workflow.basedir)
 
 from mbn_workflow import out_folder, shards, summaries
-from mbn_workflow.flags import Run, arguments, has_fixed_prior
+from mbn_workflow.flags import Run
 from mbn_workflow.settings import Settings, SettingsError
 
 try:

@@ -40,6 +40,7 @@ rule chain:
     resources:
         mem_mb=memory(2000),
         runtime=240,
+        gpu=lambda wildcards: RUNS[wildcards.run].gpus(),
     retries: RETRIES
     shell:
         "{params.command:q} --only-chain {wildcards.chain} --threads {threads}"

@@ -8,37 +8,37 @@ wildcard_constraints:
 
 
 def finished_shards(wildcards):
-    folder = checkpoints.split.get().output[0]
-    return [f"{JOBS}/finished/{name}" for name in shards.names(folder)]
+    count = checkpoints.split.get().output[0]
+    return [f"{JOBS}/finished/{name}" for name in shards.names(count)]
 
 
 checkpoint split:
     output:
-        directory(f"{JOBS}/counts"),
+        f"{JOBS}/shard-count",
+    params:
+        command=lambda wildcards: SETTINGS.split_command(),
     resources:
         mem_mb=memory(4000),
         runtime=30,
     retries: RETRIES
-    run:
-        inspect = [SETTINGS.mbn, "inspect", SETTINGS.counts, "--tsv", *arguments(SETTINGS.read)]
-        shards.split(inspect, SETTINGS.shard_size, output[0])
+    shell:
+        "{params.command:q} > {output:q}"
 
 
 rule shard:
     input:
-        f"{JOBS}/counts",
+        f"{JOBS}/shard-count",
     output:
         touch(f"{JOBS}/finished/{{shard}}"),
     params:
         folder=lambda wildcards: f"{OUT}/shards/{wildcards.shard}",
-        start=lambda wildcards: SETTINGS.shard_arguments(f"{OUT}/jobs/counts/{wildcards.shard}.tsv"),
     threads: 4
     resources:
         mem_mb=memory(2000),
         runtime=120,
     retries: RETRIES
     shell:
-        "bash {SCRIPTS:q}/start-or-resume.sh {SETTINGS.mbn:q} {params.folder:q} {threads} {params.start:q}"
+        "{SETTINGS.mbn:q} resume {params.folder:q} --threads {threads}"
 
 
 rule join:

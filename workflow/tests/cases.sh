@@ -76,11 +76,43 @@ END
     mbn attribute "$awkward/counts.tsv" --prior plain --out plain-prior
     snake attribute sharded "$@" || fail "the workflow of shards"
     happened ended-shard
-    happened resumed
     [[ $(cut -f2 "$awkward/sharded/shards.tsv" | xargs) == "samples 8 8 4" ]] || fail "the sizes in shards.tsv"
     same plain-prior/exposures.tsv "$awkward/sharded/exposures.tsv"
     same plain-prior/samples.tsv "$awkward/sharded/samples.tsv"
     passed "shards, with one killed"
+}
+
+# like_plain NAME COUNTS FLAG=VALUE...: the same flags give the workflow and a plain run the same tables.
+like_plain() {
+    local name=$1 counts=$2 flags=("${@:3}" chains=2 warmup=10 draws=10) table
+    printf '%s\n' "mbn: './${awkward//\'/\'\'}/mbn'" "counts: $counts" "out: $name" "shard_size: 8" "flags:" >"$name.yaml"
+    printf '  %s\n' "${flags[@]/=/: }" >>"$name.yaml"
+    mbn attribute "$counts" "${flags[@]/#/--}" --out "plain-$name"
+    snake attribute "$name" --cores 2 || fail "the workflow with ${flags[*]}"
+    for table in exposures.tsv samples.tsv; do same "plain-$name/$table" "$name/$table"; done
+}
+
+# Its prior is the plain run of case_chains.
+case_settings() {
+    head -n 5 simulated/counts.tsv >few.tsv
+    { head -n 1 simulated/counts.tsv && tail -n +2 simulated/counts.tsv | tac; } >backwards.tsv
+    awk 'NR == 1 { print $0 "\tage" } NR > 1 { print $0 "\t" 40 + NR }' simulated/counts.tsv >ages.tsv
+    printf 'prior = "plain"\n[read]\ndrop_columns = ["age"]\n' >settings.toml
+    like_plain holdout simulated/counts.tsv prior=plain holdout=0.5
+    like_plain test ages.tsv prior=plain test=backwards.tsv drop-columns=age
+    like_plain config ages.tsv config=settings.toml
+    like_plain default-prior few.tsv include=$signatures
+    like_plain no-default-prior few.tsv include=$signatures model=mbn holdout=0.5
+    [[ -e default-prior/shards.tsv && -e no-default-prior/summary.json ]] || fail "the choice between shards and chains"
+    passed "hold-out, test counts, reading flags, a configuration file and the default prior"
+}
+
+case_gpu() {
+    echo 'backend = "gpu"' >gpu.toml
+    configure gpu mbn <<<"flags: {config: gpu.toml, chains: 2}"
+    snake attribute gpu --dry-run || fail "the plan for a GPU"
+    [[ $(grep -c "resources:.*gpu=1" log) == 2 ]] || fail "each chain, and no other job, should ask for a GPU"
+    passed "chains on a GPU ask for one"
 }
 
 # sweep_over LAYERS [ARGUMENT...]

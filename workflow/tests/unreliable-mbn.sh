@@ -25,21 +25,17 @@ kill_midway() {
 
 first_time() { mkdir "$here/tried-$1" 2>/dev/null; }
 
-previous=
 for argument; do
     [[ $argument == --out=* ]] && out=${argument#--out=}
-    [[ $previous == --out ]] && out=$argument
-    previous=$argument
 done
 
 if [[ $* == *"--only-chain 2"* ]] && first_time chain; then
     kill_midway "$out/checkpoints/chain-2.previous.bin" chain "$@"
-elif [[ ${out:-} == */shards/00002 ]] && first_time shard; then
-    kill_midway "$out/run.toml" shard "$@"
+elif [[ $1 == resume && $2 == */shards/00002 ]] && first_time shard; then
+    kill_midway "$2/checkpoints/chain-1.lock" shard "$@"
 elif [[ $1 == merge ]] && first_time merge; then
     # The next round is planned, but the job ends before anyone hears of it.
     [[ $("$mbn" "$@") == continue ]] && touch "$here/ended-merge"
     exit 137
 fi
-[[ $1 == resume ]] && touch "$here/resumed"
 exec "$mbn" "$@"

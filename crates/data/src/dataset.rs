@@ -1,5 +1,7 @@
 //! Blocks of features over the same samples.
 
+use std::ops::Range;
+
 use mbn_models::Key;
 use ndarray::ArrayView2;
 
@@ -92,15 +94,23 @@ impl Dataset {
     /// # Panics
     /// If there is no such sample.
     pub fn select(&self, sample: usize) -> Self {
+        self.slice(sample..sample + 1)
+    }
+
+    /// The data set of consecutive samples.
+    ///
+    /// # Panics
+    /// If there are no such samples.
+    pub fn slice(&self, samples: Range<usize>) -> Self {
         let select = |block: &Block| Block {
             name: block.name.clone(),
             features: block.features.clone(),
-            train: block.train.select([sample]).into(),
-            test: block.test.as_ref().map(|test| test.select([sample])),
+            train: block.train.select(samples.clone()).into(),
+            test: block.test.as_ref().map(|test| test.select(samples.clone())),
             catalogue: block.catalogue.clone(),
             catalogue_as_given: block.catalogue_as_given.clone(),
         };
-        Self { samples: vec![self.samples[sample].clone()], blocks: self.blocks.iter().map(select).collect() }
+        Self { samples: self.samples[samples.clone()].into(), blocks: self.blocks.iter().map(select).collect() }
     }
 }
 

@@ -27,6 +27,7 @@ mod prior;
 mod registry;
 mod resources;
 mod run;
+mod shards;
 mod sigprofiler;
 mod simulate;
 

@@ -1,5 +1,7 @@
 //! `mbn fit` and `mbn attribute`.
 
+use std::io::Write;
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::Args;
@@ -64,6 +66,9 @@ pub struct Fit {
     /// Replace a run that is already in the folder
     #[arg(long, conflicts_with = "only_chain")]
     overwrite: bool,
+    /// Sample nothing, but under a fixed prior set up a run for every N tumours in DIR, for `mbn resume`. Prints their number, or 0 if no prior is held
+    #[arg(long, value_name = "N", conflicts_with_all = ["only_chain", "overwrite", "require_convergence"])]
+    shard_size: Option<NonZeroUsize>,
     #[command(flatten)]
     outcome: Outcome,
     #[command(flatten)]
@@ -85,6 +90,10 @@ impl Fit {
         if self.outcome.only_chain.is_some() && config.task == Task::Attribute {
             // Chains can be spread only when the cohort is fitted as a whole.
             config.prior.get_or_insert_with(|| "none".into());
+        }
+        if let Some(size) = self.shard_size {
+            let shards = Run::create_shards(config, &self.out, size, terminal)?;
+            return Ok(writeln!(std::io::stdout(), "{}", shards.len())?);
         }
         let existing = match self.outcome.only_chain {
             Some(chain) if !(1..=config.chains).contains(&chain) => {

@@ -5,6 +5,7 @@ mod bad_input;
 mod consensus;
 #[cfg(unix)]
 mod faults;
+mod fixed_prior;
 mod gpu;
 mod interruptions;
 mod results;
