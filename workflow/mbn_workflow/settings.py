@@ -94,7 +94,17 @@ def _flags(config: Mapping[str, object], key: str) -> Flags:
         raise SettingsError(f"`{key}` cannot hold `{name}`: {RESERVED_FLAGS[name]}")
     if "chains" in flags and key != "grid":
         _positive("chains", flags["chains"])
+    if flags.get("config") and key != "grid":
+        _check_config_file(flags["config"])
     return {name: worded(name, value) for name, value in flags.items()}
+
+
+def _check_config_file(path: object) -> None:
+    try:
+        chains = Run("", {"config": path}).setting("chains")
+    except (OSError, ValueError) as error:
+        raise SettingsError(f"cannot read `config` {path}: {error}") from None
+    _positive("chains", chains or 1)
 
 
 def _axis(name: str, values: object) -> list[object]:
