@@ -66,7 +66,7 @@ mod tuning;
 mod workspace;
 
 pub use adaptive::{Adaptive, AdaptivePrior, Knowledge, Misfit};
-pub use calls::Rule;
+pub use calls::{Rule, apportion};
 pub use catalogue::Catalogue;
 pub use cohort::Cohort;
 pub use error::AttributionError;

@@ -1,5 +1,7 @@
 //! Blocks of features over the same samples.
 
+use std::ops::Range;
+
 use mbn_models::Key;
 use ndarray::ArrayView2;
 
@@ -71,9 +73,18 @@ impl Dataset {
 
     /// Holds out `share` of each sample's counts in each block, in place of any held out before.
     pub fn hold_out(&mut self, share: f64, seed: u64) {
+        self.split_blocks(seed, |block, key| block.train.hold_out(share, key));
+    }
+
+    /// As [`hold_out`](Self::hold_out), but a sample's split depends on its counts and not on its row.
+    pub fn hold_out_independently(&mut self, share: f64, seed: u64) {
+        self.split_blocks(seed, |block, key| block.split_by_counts(share, key));
+    }
+
+    fn split_blocks(&mut self, seed: u64, split: impl Fn(&Block, Key) -> (Counts, Counts)) {
         // Chains take the seed's children from 0 up, so the blocks take theirs from the top down.
         for (child, block) in (0..=u64::MAX).rev().zip(&mut self.blocks) {
-            let (kept, held) = block.train.hold_out(share, Key::new(seed).child(child));
+            let (kept, held) = split(block, Key::new(seed).child(child));
             (block.train, block.test) = (kept.into(), Some(held));
         }
     }
@@ -83,14 +94,23 @@ impl Dataset {
     /// # Panics
     /// If there is no such sample.
     pub fn select(&self, sample: usize) -> Self {
+        self.slice(sample..sample + 1)
+    }
+
+    /// The data set of consecutive samples.
+    ///
+    /// # Panics
+    /// If there are no such samples.
+    pub fn slice(&self, samples: Range<usize>) -> Self {
         let select = |block: &Block| Block {
             name: block.name.clone(),
             features: block.features.clone(),
-            train: block.train.select([sample]).into(),
-            test: block.test.as_ref().map(|test| test.select([sample])),
+            train: block.train.select(samples.clone()).into(),
+            test: block.test.as_ref().map(|test| test.select(samples.clone())),
             catalogue: block.catalogue.clone(),
+            catalogue_as_given: block.catalogue_as_given.clone(),
         };
-        Self { samples: vec![self.samples[sample].clone()], blocks: self.blocks.iter().map(select).collect() }
+        Self { samples: self.samples[samples.clone()].into(), blocks: self.blocks.iter().map(select).collect() }
     }
 }
 

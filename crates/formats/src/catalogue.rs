@@ -15,6 +15,8 @@ pub struct Catalogue {
     /// normalised along its other axis.
     raw: Vec<Vec<f64>>,
     signatures: Vec<Vec<f64>>,
+    /// The signatures before the two strands were summed, for counts that tell them apart.
+    pub(crate) both_strands: Option<Box<Catalogue>>,
 }
 
 impl Catalogue {
@@ -37,6 +39,7 @@ impl Catalogue {
             names,
             features,
             raw,
+            both_strands: None,
         })
     }
 
@@ -56,6 +59,14 @@ impl Catalogue {
     /// If there is no such signature.
     pub fn signature(&self, index: usize) -> &[f64] {
         &self.signatures[index]
+    }
+
+    /// One signature's weights as the file gave them, before they were normalised.
+    ///
+    /// # Panics
+    /// If there is no such signature.
+    pub fn signature_as_given(&self, index: usize) -> &[f64] {
+        &self.raw[index]
     }
 
     /// The scheme whose labels, all of them and in order, are the features.
@@ -79,6 +90,7 @@ impl Catalogue {
             scheme: self.scheme,
             raw: kept.iter().map(|&k| self.raw[k].clone()).collect(),
             signatures: kept.iter().map(|&k| self.signatures[k].clone()).collect(),
+            both_strands: self.both_strands.as_ref().map(|both| Box::new(both.subset(kept))),
         }
     }
 

@@ -4,13 +4,15 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use mbn_data::{Block, Counts, Dataset, Matrix, Signatures, counts_of};
-use mbn_formats::{Builtin, Catalogue, CountTable, ReadOptions, Scheme, match_features, read_catalogue, read_counts};
+use mbn_data::{Block, Counts, Dataset, Matrix, Signatures, counts_of, weights_as_given};
+use mbn_formats::{
+    Builtin, Catalogue, CountTable, Findings, ReadOptions, Scheme, match_features, read_catalogue, read_counts,
+};
 use mbn_store::{At, Inputs};
 use sha2::{Digest, Sha256};
 
 use crate::error::{Result, bad_input, bad_setting, bad_table, unreadable};
-use crate::{Config, Observer};
+use crate::{Config, Observer, Task};
 
 /// A configuration's counts as a run would see them, for fitting something else to the same split.
 #[derive(Clone, Debug)]
@@ -29,7 +31,12 @@ pub struct Split {
 impl Split {
     /// Reads and matches the inputs, and holds out what the configuration asks for.
     pub fn load(config: &Config, observer: &dyn Observer) -> Result<Self> {
-        let data = load(&mut config.clone(), observer)?.data;
+        let config = &mut config.clone();
+        let prior = if config.task == Task::Attribute { config.settle(observer)? } else { None };
+        let mut inputs = load(config, observer)?;
+        config.settle_prior(prior, &mut inputs)?;
+        hold_out(config, &mut inputs.data)?;
+        let data = inputs.data;
         let Block { train, test, catalogue, .. } = data.only_block().map_err(bad_input)?.clone();
         let signatures = catalogue.map(|catalogue| (catalogue.names.clone(), catalogue.weights.clone()));
         Ok(Self { samples: data.samples().into(), train, test, signatures })
@@ -45,16 +52,20 @@ pub(crate) fn load(config: &mut Config, observer: &dyn Observer) -> Result<Input
         observer.notice(&text);
         notices.push(text);
     };
+    let mut files = Vec::new();
     let mut read = |path: &Path| -> Result<CountTable> {
         let (table, findings) = read_counts(path, &given.read).map_err(unreadable)?;
         observer.notice(&findings.one_line());
         findings.notices().iter().cloned().for_each(&mut note);
+        files.push(findings);
         Ok(table)
     };
     let mut train = read(path)?;
     let mut test = given.test.as_deref().map(|path| read(path).map(|table| (path, table))).transpose()?;
-    let mut signatures = None;
-    if let Some((title, catalogue)) = load_catalogue(config, train.scheme(), &mut note)? {
+    let (mut signatures, mut as_given) = (None, None);
+    let catalogue = load_catalogue(config, train.scheme(), &mut note)?;
+    check_effect(&given.read, files, catalogue.as_ref().and_then(|(_, _, file)| file.clone()))?;
+    if let Some((title, catalogue, _)) = catalogue {
         let matched = |table, path: &Path| {
             match_features(table, &catalogue).map_err(|cause| {
                 bad_table(Some(format!("{} against {title}", path.display())), &cause, cause.setting())
@@ -64,6 +75,7 @@ pub(crate) fn load(config: &mut Config, observer: &dyn Observer) -> Result<Input
         let matched = matched(train, path)?;
         matched.notices.into_iter().for_each(&mut note);
         observer.notice(&format!("catalogue: {title}, {} signatures", matched.catalogue.names().len()));
+        as_given = config.sigprofiler.then(|| weights_as_given(&matched.catalogue).into());
         (train, signatures) = (matched.counts, Some(Signatures::new(title, &matched.catalogue).into()));
     }
     let aligned = |(test_path, table): (&Path, CountTable)| {
@@ -72,14 +84,26 @@ pub(crate) fn load(config: &mut Config, observer: &dyn Observer) -> Result<Input
     };
     let mut block = Block::new(Block::UNNAMED, train.features().into(), counts_of(&train).map_err(bad_input)?);
     (block.test, block.catalogue) = (test.map(aligned).transpose()?, signatures);
-    let mut data = Dataset::new(train.samples().into(), vec![block]).map_err(bad_input)?;
-    hold_out(config, &mut data)?;
+    block.catalogue_as_given = as_given;
+    let data = Dataset::new(train.samples().into(), vec![block]).map_err(bad_input)?;
     Ok(Inputs { data, prior: None, notices })
 }
 
-/// Holds out what the configuration asks for, and checks that a held-out table has counts.
+/// Each option must bear on the `counts`, or else on the `catalogue` if that shares it.
+fn check_effect(options: &ReadOptions, counts: Vec<Findings>, catalogue: Option<Findings>) -> Result<()> {
+    let mut unshared = options.clone();
+    (unshared.encoding, unshared.channel_order) = (None, None);
+    unshared.check_effect(&counts).map_err(unreadable)?;
+    catalogue_options(options).check_effect(&Vec::from_iter(counts.into_iter().chain(catalogue))).map_err(unreadable)
+}
+
+/// Holds out what a configuration with a settled prior asks for, and checks that a held-out table has counts.
 pub(crate) fn hold_out(config: &Config, data: &mut Dataset) -> Result<()> {
-    config.holdout.inspect(|&share| data.hold_out(share, config.seed));
+    match config.holdout {
+        Some(share) if config.holds_prior() => data.hold_out_independently(share, config.seed),
+        Some(share) => data.hold_out(share, config.seed),
+        None => {}
+    }
     if data.blocks().iter().all(|block| block.test.is_none()) || data.test_total() > 0 {
         return Ok(());
     }
@@ -88,32 +112,33 @@ pub(crate) fn hold_out(config: &Config, data: &mut Dataset) -> Result<()> {
     Err(bad_setting(setting, "{}no counts are held out, so there is no perplexity to find", &[&file]))
 }
 
-/// The configured catalogue with its title. A built-in one is chosen for the counts' `scheme`.
+/// The configured catalogue with its title, and how its file was read. A built-in one is chosen for
+/// the counts' `scheme`.
 pub(crate) fn load_catalogue(
     config: &mut Config,
     scheme: Option<Scheme>,
     note: &mut dyn FnMut(String),
-) -> Result<Option<(String, Catalogue)>> {
+) -> Result<Option<(String, Catalogue, Option<Findings>)>> {
     let Some(path) = &config.signatures.clone() else { return Ok(None) };
-    let (title, catalogue) = if let Some(name) = config.builtin_name() {
+    let (title, catalogue, file) = if let Some(name) = config.builtin_name() {
         // Counts without a scheme fail when they are matched, with a message that says why.
         let scheme = scheme.unwrap_or(Scheme::Sbs96);
         let builtin = Builtin::find(Some(name), scheme, config.build.as_deref(), config.exome)
             .map_err(|cause| bad_table(None, &cause, cause.setting()))?;
         config.signatures = Some(builtin.name().into());
-        (builtin.to_string(), builtin.load())
+        (builtin.to_string(), builtin.load(), None)
     } else if config.build.is_some() || config.exome {
         let refusal = "<build> and <exome> choose among the built-in catalogues, but the catalogue is the file {}";
         return Err(bad_setting(if config.exome { "exome" } else { "build" }, refusal, &[&path.display()]));
     } else {
         let (catalogue, findings) = read_catalogue(path, &catalogue_options(&config.read)).map_err(unreadable)?;
         findings.notices().iter().cloned().for_each(note);
-        (path.file_name().unwrap_or_default().to_string_lossy().into_owned(), catalogue)
+        (path.file_name().unwrap_or_default().to_string_lossy().into_owned(), catalogue, Some(findings))
     };
     let selected = catalogue
         .select(&config.include, &config.exclude)
         .map_err(|cause| bad_table(Some(title.clone()), &cause, cause.setting()))?;
-    Ok(Some((title, selected)))
+    Ok(Some((title, selected, file)))
 }
 
 /// Of the options for the counts, those that a catalogue beside them is likely to share.

@@ -17,6 +17,7 @@
 //! ```
 
 mod analysis;
+mod cgroup;
 mod config;
 mod error;
 mod inputs;
@@ -26,6 +27,8 @@ mod prior;
 mod registry;
 mod resources;
 mod run;
+mod shards;
+mod sigprofiler;
 mod simulate;
 
 pub use analysis::Analysis;

@@ -6,6 +6,7 @@ mod causes;
 mod consensus;
 #[cfg(unix)]
 mod faults;
+mod fixed_prior;
 mod gpu;
 mod interruptions;
 mod real_tumours;

@@ -3,6 +3,7 @@
 //! A fit is a [`Plan`] of rounds. Within a round the chains are independent, so they may run in
 //! one process or in many. Between rounds a merge looks at them all and plans the next.
 
+mod batch;
 mod chain;
 mod independent;
 mod merge;
@@ -45,6 +46,7 @@ impl<'a> Driver<'a> {
 
     /// Samples to the end, and writes the result tables.
     pub fn complete(&self, observer: &dyn Observer) -> Result<Fit<'a>> {
+        self.model.prepare(observer)?;
         if self.model.samples_are_independent() {
             self.complete_independently(observer)
         } else {
@@ -56,6 +58,7 @@ impl<'a> Driver<'a> {
     pub fn advance_chain(&self, chain: usize, observer: &dyn Observer) -> Result<()> {
         within("only_chain", "the chain", Some(chain as u64), 1..=self.schedule.chains as u64)?;
         self.require_shared_chains()?;
+        self.model.prepare(observer)?;
         self.drive(&[chain - 1], observer)
     }
 
