@@ -27,9 +27,9 @@ macro_rules! overlay {
 #[derive(Args)]
 #[command(next_help_heading = "Catalogue")]
 pub struct CatalogueFlags {
-    /// A fixed first layer: a file, or a built-in catalogue (see `mbn catalogues`)
+    /// A fixed first layer: a file, or a built-in catalogue (see `mbn catalogues`). For several tables also one for each, as in a.tsv,none
     #[arg(long, value_name = "NAME|FILE")]
-    signatures: Option<PathBuf>,
+    pub signatures: Option<PathBuf>,
     /// The genome build of a built-in catalogue [default: GRCh37]
     #[arg(long)]
     build: Option<String>,
@@ -90,12 +90,12 @@ impl ModelFlags {
 #[derive(Args)]
 #[command(next_help_heading = "Sampling")]
 pub struct RunFlags {
-    /// Held-out counts of the same samples, to find the perplexity on
+    /// Held-out counts of the same samples, to find the perplexity on. For several tables one for each, as in a.tsv,b.tsv
     #[arg(long, value_name = "FILE", conflicts_with = "holdout")]
-    test: Option<PathBuf>,
+    pub test: Option<PathBuf>,
     /// Hold out this share of each sample's counts instead
     #[arg(long, value_name = "0.5", allow_negative_numbers = true)]
-    holdout: Option<f64>,
+    pub holdout: Option<f64>,
     /// `gibbs` is the paper's sampler; both have the same posterior [default: fast]
     #[arg(long, value_parser = word::<Sampler, 2>(["fast", "gibbs"]))]
     sampler: Option<Sampler>,

@@ -1,5 +1,6 @@
 //! The `mbn` command: arguments in, one library call, messages out.
 
+mod blocks;
 mod commands;
 mod flags;
 

@@ -20,6 +20,8 @@ pub struct Block {
     pub test: Option<Counts>,
     /// Known signatures over the same features.
     pub catalogue: Option<Arc<Signatures>>,
+    /// The samples that its table lacks, in ascending order. Their rows are empty.
+    pub missing: Vec<usize>,
 }
 
 /// A catalogue whose channels are in the order of a block's features.
@@ -58,7 +60,12 @@ impl Block {
 
     /// A block with no held-out counts and no catalogue.
     pub fn new(name: &str, features: Vec<String>, train: Counts) -> Self {
-        Self { name: name.into(), features, train: train.into(), test: None, catalogue: None }
+        Self { name: name.into(), features, train: train.into(), test: None, catalogue: None, missing: Vec::new() }
+    }
+
+    /// Whether its table lacks this sample.
+    pub fn lacks(&self, sample: usize) -> bool {
+        self.missing.binary_search(&sample).is_ok()
     }
 
     /// A sample's fitted counts, zeros included.

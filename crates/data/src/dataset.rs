@@ -1,5 +1,7 @@
 //! Blocks of features over the same samples.
 
+use std::ops::Range;
+
 use mbn_models::Key;
 use ndarray::ArrayView2;
 
@@ -59,6 +61,20 @@ impl Dataset {
         }
     }
 
+    /// Where each block's own lie among so many `components`, which are listed block after block.
+    /// Blocks without a catalogue have equally many.
+    pub fn component_ranges(&self, components: usize) -> Vec<Range<usize>> {
+        let fixed = Vec::from_iter(self.blocks.iter().map(|block| Some(block.catalogue.as_ref()?.names.len())));
+        let learned = fixed.iter().filter(|width| width.is_none()).count();
+        let each = components.saturating_sub(fixed.iter().flatten().sum()) / learned.max(1);
+        end_to_end(fixed.into_iter().map(|width| width.unwrap_or(each)))
+    }
+
+    /// Where each block's own lie among all features, listed block after block.
+    pub fn feature_ranges(&self) -> Vec<Range<usize>> {
+        end_to_end(self.blocks.iter().map(|block| block.features.len()))
+    }
+
     /// The sum of the counts to fit.
     pub fn train_total(&self) -> u64 {
         self.blocks.iter().map(|block| block.train.total()).sum()
@@ -89,9 +105,14 @@ impl Dataset {
             train: block.train.select([sample]).into(),
             test: block.test.as_ref().map(|test| test.select([sample])),
             catalogue: block.catalogue.clone(),
+            missing: Vec::from_iter(block.lacks(sample).then_some(0)),
         };
         Self { samples: vec![self.samples[sample].clone()], blocks: self.blocks.iter().map(select).collect() }
     }
+}
+
+fn end_to_end(widths: impl Iterator<Item = usize>) -> Vec<Range<usize>> {
+    widths.scan(0, |end, width| Some(std::mem::replace(end, *end + width)..*end)).collect()
 }
 
 #[cfg(test)]

@@ -13,6 +13,11 @@ pub enum DataError {
     Shape { block: String, what: &'static str, found: usize, expected: usize },
     #[error("this model takes one block of features, but the data have {0}")]
     SeveralBlocks(usize),
+    #[error(
+        "`{block}` shares no sample's name with the other tables: it has `{own}` where `{other_block}` has `{other}`. \
+         Samples are matched by name"
+    )]
+    NoSharedSample { block: String, own: String, other_block: String, other: String },
     #[error(transparent)]
     Counts(#[from] mbn_models::ModelError),
 }

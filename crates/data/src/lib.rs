@@ -16,6 +16,7 @@
 mod block;
 mod dataset;
 mod error;
+mod join;
 
 pub use block::{Block, Signatures, counts_of};
 pub use dataset::Dataset;

@@ -41,11 +41,11 @@ impl Analysis {
     /// Takes counts and any catalogue from `data`, rather than from the configuration's files.
     pub fn new(mut config: Config, mut data: Dataset, observer: &dyn Observer) -> Result<Self> {
         // A catalogue that is given stands where a file's name would, so no built-in one is assumed.
-        let given = data.blocks()[0].catalogue.as_ref().map(|catalogue| catalogue.title.clone().into());
+        let given = data.blocks().iter().find_map(|block| Some(block.catalogue.as_ref()?.title.clone().into()));
         config.signatures = config.signatures.or(given);
         config.check()?;
         let prior = config.settle(observer)?;
-        if config.signatures.is_some() && data.blocks()[0].catalogue.is_none() {
+        if config.signatures.is_some() && data.blocks().iter().all(|block| block.catalogue.is_none()) {
             return Err(bad_setting("signatures", "these settings need a catalogue, but the data have none", &[]));
         }
         inputs::hold_out(&config, &mut data)?;
@@ -63,6 +63,7 @@ impl Analysis {
         prior: Option<PriorFile>,
         observer: &dyn Observer,
     ) -> Result<Self> {
+        inputs.notices.extend(config.settle_blocks(&inputs.data)?.inspect(|notice| observer.notice(notice)));
         config.settle_prior(prior, &mut inputs)?;
         let mut analysis = Self::assemble(config, inputs)?;
         let notice = analysis.config.dependence_notice(analysis.model.samples_are_independent());

@@ -38,6 +38,18 @@ impl Split {
 
 /// Reads the inputs. In `config`, `cosmic` becomes the version that it stands for today.
 pub(crate) fn load(config: &mut Config, observer: &dyn Observer) -> Result<Inputs> {
+    if !config.blocks.is_empty() {
+        return crate::blocks::load(config, observer);
+    }
+    load_table(config, observer, |config, table, note| load_catalogue(config, table.scheme(), note))
+}
+
+/// Reads one table, beside the catalogue that `choose` gives it.
+pub(crate) fn load_table(
+    config: &mut Config,
+    observer: &dyn Observer,
+    choose: impl FnOnce(&mut Config, &CountTable, &mut dyn FnMut(String)) -> Result<Option<(String, Catalogue)>>,
+) -> Result<Inputs> {
     let (mut notices, given) = (Vec::new(), &config.clone());
     let no_counts = || bad_setting("counts", "no counts: name a file, or set `counts` in the configuration", &[]);
     let path = given.counts.as_deref().ok_or_else(no_counts)?;
@@ -54,7 +66,7 @@ pub(crate) fn load(config: &mut Config, observer: &dyn Observer) -> Result<Input
     let mut train = read(path)?;
     let mut test = given.test.as_deref().map(|path| read(path).map(|table| (path, table))).transpose()?;
     let mut signatures = None;
-    if let Some((title, catalogue)) = load_catalogue(config, train.scheme(), &mut note)? {
+    if let Some((title, catalogue)) = choose(config, &train, &mut note)? {
         let matched = |table, path: &Path| {
             match_features(table, &catalogue).map_err(|cause| {
                 bad_table(Some(format!("{} against {title}", path.display())), &cause, cause.setting())
@@ -125,7 +137,7 @@ fn catalogue_options(counts: &ReadOptions) -> ReadOptions {
 }
 
 /// Each input that is an ordinary file, by its key. A pipe cannot be read twice.
-pub(crate) fn input_files(config: &Config) -> impl Iterator<Item = (&'static str, &PathBuf)> {
+pub(crate) fn input_files(config: &Config) -> impl Iterator<Item = (String, &PathBuf)> {
     let catalogue = config.signatures.as_ref().filter(|_| config.builtin_name().is_none());
     let named = [
         ("counts", config.counts.as_ref()),
@@ -135,16 +147,18 @@ pub(crate) fn input_files(config: &Config) -> impl Iterator<Item = (&'static str
         ("sample_names", config.read.sample_names.as_ref()),
         ("feature_names", config.read.feature_names.as_ref()),
     ];
-    named
-        .into_iter()
-        .filter_map(|(key, path)| Some((key, path.filter(|path| path.is_file() && !path.starts_with("/dev"))?)))
+    let of_blocks = (1..).zip(&config.blocks).flat_map(|(number, block)| {
+        block.files().map(move |(key, path)| (format!("block_{number}_{key}"), path))
+    });
+    let named = named.into_iter().filter_map(|(key, path)| Some((key.into(), path?)));
+    named.chain(of_blocks).filter(|(_, path)| path.is_file() && !path.starts_with("/dev"))
 }
 
 pub(crate) fn input_hashes(config: &Config) -> Result<BTreeMap<String, String>> {
-    let hash = |(key, path): (&str, &PathBuf)| {
+    let hash = |(key, path): (String, &PathBuf)| {
         let mut hasher = Sha256::new();
         std::fs::File::open(path).and_then(|mut file| std::io::copy(&mut file, &mut hasher)).at("read", path)?;
-        Ok((key.to_owned(), format!("{:x}", hasher.finalize())))
+        Ok((key, format!("{:x}", hasher.finalize())))
     };
     input_files(config).map(hash).collect()
 }

@@ -17,6 +17,7 @@
 //! ```
 
 mod analysis;
+mod blocks;
 mod config;
 mod error;
 mod inputs;
@@ -29,10 +30,10 @@ mod run;
 mod simulate;
 
 pub use analysis::Analysis;
-pub use config::{Backend, Config, ModelKind, Switch, Task, parse_toml};
+pub use config::{Backend, BlockConfig, Config, ModelKind, Switch, Task, parse_toml};
 pub use error::{Result, RunError};
 pub use inputs::Split;
-pub use mbn_inference::{Observer, SettingError, Silent, Stage, Stop, Summary};
+pub use mbn_inference::{BlockSummary, Observer, SettingError, Silent, Stage, Stop, Summary};
 pub use mbn_networks::{ConsensusComponent, ConsensusLayer, Spread};
 pub use run::{Existing, Run};
 pub use simulate::{Simulation, simulate};

@@ -40,8 +40,8 @@ impl Run {
 
     fn render_report(&self, fit: &Fit, observer: &dyn Observer) -> Result<()> {
         let (config, mut report) = (self.config(), fit.report(observer).in_folder(&self.folder)?);
-        let file = config.counts.as_ref().and_then(|path| path.file_name());
-        report.title = file.unwrap_or_default().to_string_lossy().into();
+        let files = config.tables().map(|path| path.file_name().unwrap_or_default().to_string_lossy());
+        report.title = Vec::from_iter(files).join(", ");
         report.facts.push(("Program".into(), config.record.clone().unwrap_or_default().program));
         report.notices.splice(..0, self.analysis.notices().iter().cloned());
         // The training and the held-out counts can earn the same one.

@@ -125,7 +125,7 @@ impl Run {
     pub fn check_inputs(&self) -> Result<()> {
         let config = self.config();
         let (now, then) = (input_hashes(config)?, config.record.clone().unwrap_or_default().sha256);
-        match input_files(config).find(|(key, _)| then.get(*key).is_some_and(|then| now.get(*key) != Some(then))) {
+        match input_files(config).find(|(key, _)| then.get(key).is_some_and(|then| now.get(key) != Some(then))) {
             Some((_, path)) => Err(bad_input(format!(
                 "{} has changed since this run began. Restore it or move it away to go on with the run's own copy, or start a new run",
                 path.display()

@@ -6,6 +6,7 @@ use clap::Args;
 use mbn_runs::{Config, Existing, Run, Task};
 
 use super::outcome::Outcome;
+use crate::blocks::spread_over_blocks;
 use crate::flags::{CatalogueFlags, ModelFlags, RunFlags};
 use mbn_terminal::Terminal;
 
@@ -13,6 +14,7 @@ pub const FIT_EXAMPLES: &str = "\
 Examples:
   mbn fit counts.tsv --layers 30,20,10 --eta 0.05 --holdout 0.5 --out run
   mbn fit counts.tsv --signatures cosmic --layers 8 --out run
+  mbn fit words.tsv tags.tsv --layers 20,10 --holdout 0.5 --out run
   mbn fit --config run/run.toml --seed 2 --out again";
 
 pub const ATTRIBUTE_EXAMPLES: &str = "\
@@ -53,8 +55,8 @@ impl Attribute {
 
 #[derive(Args)]
 pub struct Fit {
-    /// The table of counts, or - for standard input
-    counts: Option<PathBuf>,
+    /// The table of counts, or - for standard input. Several tables are fitted together, their samples matched by name
+    counts: Vec<PathBuf>,
     /// The folder to write the run into
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
@@ -75,9 +77,10 @@ pub struct Fit {
 }
 
 impl Fit {
-    pub fn run(self, terminal: &Terminal, adjust: impl FnOnce(&mut Config)) -> anyhow::Result<()> {
+    pub fn run(mut self, terminal: &Terminal, adjust: impl FnOnce(&mut Config)) -> anyhow::Result<()> {
         let mut config = self.config.as_deref().map(Config::from_file).transpose()?.unwrap_or_default();
-        config.counts = self.counts.or(config.counts);
+        config.set_counts(self.counts);
+        spread_over_blocks(&mut self.catalogue, &mut self.sampling, &mut config)?;
         self.catalogue.apply(&mut config);
         self.model.apply(&mut config);
         self.sampling.apply(&mut config);

@@ -6,7 +6,7 @@ use anyhow::ensure;
 use clap::Args;
 use mbn_runs::{Observer, Run, Stop, Summary};
 
-use mbn_terminal::Terminal;
+use mbn_terminal::{Terminal, printable};
 
 #[derive(Args)]
 pub struct Outcome {
@@ -31,11 +31,13 @@ impl Outcome {
         }
         let summary = run.complete(terminal)?;
         tell(run, &summary, terminal);
-        if let Some(perplexity) = summary.perplexity {
+        let of_blocks = summary.blocks.iter().map(|block| (format!("{}: ", printable(&block.name)), block.perplexity));
+        for (label, perplexity) in [(String::new(), summary.perplexity)].into_iter().chain(of_blocks) {
+            let Some(perplexity) = perplexity else { continue };
             let caveat = if summary.converged { "" } else { ", not converged" };
             writeln!(
                 std::io::stdout(),
-                "held-out perplexity {:.2} (95 % interval {:.2} to {:.2}{caveat})",
+                "{label}held-out perplexity {:.2} (95 % interval {:.2} to {:.2}{caveat})",
                 perplexity.value,
                 perplexity.low,
                 perplexity.high

@@ -20,6 +20,8 @@ pub struct SampleResult {
     pub summary: SampleSummary,
     /// Its held-out loss.
     pub loss: Option<f64>,
+    /// Its held-out loss in each block, if there are several.
+    pub block_losses: Vec<Option<f64>>,
     /// The rounds that it took.
     pub plan: Plan,
 }
@@ -49,16 +51,17 @@ impl<'a> Driver<'a> {
         let names = self.model.start(&self.data.select(0), self.key)?.layout()?.components;
         let mut tables = ExposureTables::create(self.model, self.data, self.store, &names, None)?;
         let (mut losses, mut longest, mut sweeps, mut seconds) = (Vec::new(), self.first_plan(), 0, 0.0);
-        let samples = self.data.samples().len();
+        let (samples, mut by_block) = (self.data.samples().len(), Vec::new());
         observer.begin("samples", samples as u64);
         let step = (samples / 1000).max(32);
         for first in (0..samples).step_by(step) {
             let batch = self.batch(first..samples.min(first + step), observer)?;
             seconds += batch.seconds;
             let mut summaries = Vec::new();
-            for SampleResult { summary, loss, plan } in batch.samples {
+            for SampleResult { summary, loss, block_losses, plan } in batch.samples {
                 summaries.push(summary);
                 losses.extend(loss);
+                by_block.push(block_losses);
                 sweeps += plan.sweeps();
                 longest = if plan.sweeps() >= longest.sweeps() { plan } else { longest };
             }
@@ -74,7 +77,7 @@ impl<'a> Driver<'a> {
         };
         let seconds_per_sweep = seconds * samples as f64 / (sweeps * self.schedule.chains as u64) as f64;
         let ending = Ending { plan: longest, stop, verdict, seconds_per_sweep };
-        Ok(self.fit(self.summarise(vec![names.len()], ending, &losses), None))
+        Ok(self.fit(self.summarise(vec![names.len()], ending, &losses, &by_block), None))
     }
 
     fn batch(&self, samples: Range<usize>, observer: &dyn Observer) -> Result<Batch> {
@@ -102,7 +105,8 @@ impl<'a> Driver<'a> {
             Ok(summary)
         };
         let (ending, posterior, summary) = driver.run_rounds(observer, || driver.close_round(observer, judge))?;
-        Ok(SampleResult { summary, loss: posterior.losses().into_iter().flatten().next(), plan: ending.plan })
+        let (loss, block_losses) = (posterior.losses().into_iter().flatten().next(), posterior.block_losses(0));
+        Ok(SampleResult { summary, loss, block_losses, plan: ending.plan })
     }
 }
 

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::{Driver, Plan};
 use crate::summary::{ExposureTables, PairDraws, write_parameters};
-use crate::{Error, Fit, Observer, Posterior, Recorder, Result, Stop, Summary, TableWriter, Verdict};
+use crate::{BlockSummary, Error, Fit, Observer, Posterior, Recorder, Result, Stop, Summary, TableWriter, Verdict};
 
 /// A chain at the end of a round.
 pub(super) struct ChainEnd {
@@ -36,7 +36,8 @@ impl<'a> Driver<'a> {
         let Some((ending, posterior, tables)) = closed else { return Ok(None) };
         self.write_results(tables, Some(&posterior), observer)?;
         let losses = Vec::from_iter(posterior.losses().into_iter().flatten());
-        Ok(Some(self.fit(self.summarise(posterior.widths().into(), ending, &losses), Some(posterior))))
+        let by_block = Vec::from_iter((0..self.data.samples().len()).map(|sample| posterior.block_losses(sample)));
+        Ok(Some(self.fit(self.summarise(posterior.widths().into(), ending, &losses, &by_block), Some(posterior))))
     }
 
     /// Applies the stopping rule, and saves the plan that follows from it.
@@ -116,7 +117,8 @@ impl<'a> Driver<'a> {
         self.model.write_tables(self.data, posterior, self.store, observer)
     }
 
-    pub(super) fn summarise(&self, components: Vec<usize>, ending: Ending, losses: &[f64]) -> Summary {
+    /// `by_block` has each sample's [`Posterior::block_losses`].
+    pub(super) fn summarise(&self, components: Vec<usize>, ending: Ending, losses: &[f64], by_block: &[Vec<Option<f64>>]) -> Summary {
         let Ending { plan, stop, verdict, seconds_per_sweep } = ending;
         Summary {
             samples: self.data.samples().len(),
@@ -136,6 +138,7 @@ impl<'a> Driver<'a> {
             min_ess_bulk: verdict.min_ess,
             faults: verdict.faults,
             perplexity: mbn_diagnostics::perplexity(losses, self.schedule.seed),
+            blocks: BlockSummary::of_each(self.data, by_block, self.schedule.seed),
         }
     }
 

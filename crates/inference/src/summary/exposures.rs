@@ -103,6 +103,8 @@ impl Posterior<'_> {
 pub(crate) struct ExposureTables<'a> {
     samples: &'a [String],
     names: Vec<String>,
+    /// The block of each component, if there are several.
+    blocks: Vec<&'a String>,
     table: Box<dyn TableWriter + 'a>,
     calls: Option<Box<dyn SampleTables<'a> + 'a>>,
     /// Exposures to learned components depend on their labels, and are not watched.
@@ -120,7 +122,9 @@ impl<'a> ExposureTables<'a> {
         posterior: Option<&Posterior>,
     ) -> Result<Self> {
         let calls = model.calls().map(|calls| calls.tables(data, model.spectra(data, posterior)?, store));
+        let blocks = data.blocks().iter().zip(data.component_ranges(names.len())).filter(|_| data.blocks().len() > 1);
         Ok(Self {
+            blocks: blocks.flat_map(|(block, range)| range.map(|_| &block.name)).collect(),
             samples: data.samples(),
             names: names.into(),
             calls: calls.transpose()?,
@@ -148,6 +152,10 @@ impl<'a> ExposureTables<'a> {
             ("rhat", column(|one| one.rhat)),
             ("ess_bulk", column(|one| one.ess_bulk)),
         ];
+        if !self.blocks.is_empty() {
+            let heading = if self.calls.is_some() { "class" } else { "block" };
+            columns.insert(1, (heading, Column::text(samples.iter().flat_map(|_| &self.blocks))));
+        }
         if let Some(calls) = &mut self.calls {
             columns.extend(calls.add(first, summaries)?);
         }

@@ -1,5 +1,6 @@
 //! From kept draws to summaries and a verdict.
 
+mod blocks;
 mod exposures;
 mod pairs;
 mod parameters;
@@ -9,6 +10,7 @@ mod verdict;
 use mbn_diagnostics::Perplexity;
 use serde::{Deserialize, Serialize};
 
+pub use blocks::BlockSummary;
 pub use exposures::{Estimate, SampleSummary};
 pub(crate) use exposures::{ExposureTables, PairDraws};
 pub use pairs::Pair;
@@ -67,6 +69,9 @@ pub struct Summary {
     pub faults: Vec<String>,
     /// The held-out perplexity with its 95 % bootstrap interval, if counts were held out.
     pub perplexity: Option<Perplexity>,
+    /// Each block of features, if there are several.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub blocks: Vec<BlockSummary>,
 }
 
 impl Summary {

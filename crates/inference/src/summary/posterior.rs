@@ -160,19 +160,25 @@ impl<'a> Posterior<'a> {
     /// −Σ x ln p / n over each sample's held-out counts, with p averaged over all draws; none for a
     /// sample without any. It is empty if nothing was held out.
     pub fn losses(&self) -> Vec<Option<f64>> {
-        let blocks = self.data.blocks().iter().enumerate();
-        let tests = Vec::from_iter(blocks.filter_map(|(index, block)| Some((index, block.test.as_ref()?))));
-        let all = (self.chains() * self.draws) as f64;
-        let loss = |sample: usize| {
-            let (mut ln_likelihood, mut total) = (0.0, 0.0);
-            for &(block, test) in &tests {
-                let mean = |cell| self.chains.iter().map(|chain| &chain.predictions[block][cell]).sum::<f64>() / all;
-                let probabilities: Vec<f64> = test.span(sample).map(mean).collect();
-                ln_likelihood += sum_counts_ln(&probabilities, test.row(sample).1);
-                total += f64::from(test.totals()[sample]);
-            }
-            (total > 0.0).then(|| -ln_likelihood / total)
-        };
-        (0..if tests.is_empty() { 0 } else { self.data.samples().len() }).map(loss).collect()
+        let blocks = self.data.blocks();
+        let samples = if blocks.iter().any(|block| block.test.is_some()) { self.data.samples().len() } else { 0 };
+        (0..samples).map(|sample| self.loss(sample, 0..blocks.len())).collect()
+    }
+
+    /// The same for one sample in each block, if there are several.
+    pub fn block_losses(&self, sample: usize) -> Vec<Option<f64>> {
+        let blocks = self.data.blocks().len();
+        (0..blocks).filter(|_| blocks > 1).map(|block| self.loss(sample, block..block + 1)).collect()
+    }
+
+    fn loss(&self, sample: usize, blocks: Range<usize>) -> Option<f64> {
+        let (mut ln_likelihood, mut total, all) = (0.0, 0.0, (self.chains() * self.draws) as f64);
+        for (block, test) in blocks.filter_map(|block| Some((block, self.data.blocks()[block].test.as_ref()?))) {
+            let mean = |cell| self.chains.iter().map(|chain| &chain.predictions[block][cell]).sum::<f64>() / all;
+            let probabilities: Vec<f64> = test.span(sample).map(mean).collect();
+            ln_likelihood += sum_counts_ln(&probabilities, test.row(sample).1);
+            total += f64::from(test.totals()[sample]);
+        }
+        (total > 0.0).then(|| -ln_likelihood / total)
     }
 }

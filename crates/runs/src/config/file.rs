@@ -76,6 +76,7 @@ impl Config {
             self.prior.as_mut().filter(|prior| ![pan_cancer::NAME, NO_PRIOR].map(Path::new).contains(&prior.as_path()));
         let paths =
             self.counts.iter_mut().chain(&mut self.test).chain(signatures).chain(prior).chain(self.read.paths_mut());
+        let paths = paths.chain(self.blocks.iter_mut().flat_map(super::BlockConfig::paths_mut));
         paths.filter(|path| path.as_os_str() != "-")
     }
 

@@ -1,5 +1,6 @@
 //! The one configuration that flags and TOML both fill.
 
+mod blocks;
 mod check;
 mod defaults;
 mod file;
@@ -12,6 +13,8 @@ use mbn_models::{EtaPrior, Family, Model, Sampler, Start};
 use mbn_store::FORMAT;
 use serde::{Deserialize, Serialize};
 
+pub use blocks::BlockConfig;
+pub(crate) use blocks::{LEARNED, is_builtin};
 pub(crate) use file::Record;
 pub use file::{parse_toml, toml_fault};
 
@@ -150,6 +153,9 @@ pub struct Config {
     /// Greedy training, before warm-up.
     #[serde(rename = "stage", skip_serializing_if = "Vec::is_empty")]
     pub stages: Vec<Stage>,
+    /// Several tables, in the place of `counts`.
+    #[serde(rename = "block", skip_serializing_if = "Vec::is_empty")]
+    pub blocks: Vec<BlockConfig>,
     pub(crate) record: Option<Record>,
 }
 
@@ -197,6 +203,7 @@ impl Default for Config {
             read: ReadOptions::default(),
             consensus: None,
             stages,
+            blocks: Vec::new(),
             record: None,
         }
     }

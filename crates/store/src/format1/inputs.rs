@@ -44,6 +44,7 @@ impl Inputs {
             train: counts(self.train),
             test: self.test.map(counts),
             catalogue: self.catalogue.map(catalogue),
+            missing: Vec::new(),
         };
         let prior = self.prior.map(|prior| match prior {
             HeldPrior::Hurdle(prior) => Prior::of("hurdle", &prior),

@@ -29,6 +29,8 @@ pub(crate) struct Sample {
     pub p_present: Vec<f64>,
     pub pairs: Vec<Pair>,
     pub loss: Option<f64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub block_losses: Vec<Option<f64>>,
     pub plan: Plan,
 }
 
@@ -60,7 +62,7 @@ impl Sealed for Batch {
 }
 
 impl Sample {
-    fn of(live::SampleResult { summary, loss, plan }: &live::SampleResult) -> Self {
+    fn of(live::SampleResult { summary, loss, block_losses, plan }: &live::SampleResult) -> Self {
         let column = |value: fn(&live::Estimate) -> f64| summary.estimates.iter().map(value).collect();
         let pair = |&live::Pair { components: (first, second), correlation }| Pair { first, second, correlation };
         Self {
@@ -74,6 +76,7 @@ impl Sample {
             p_present: column(|one| one.p_present),
             pairs: summary.pairs.iter().map(pair).collect(),
             loss: *loss,
+            block_losses: block_losses.clone(),
             plan: Plan::of(plan),
         }
     }
@@ -94,6 +97,6 @@ impl Sample {
         let estimates = (0..self.mean.len()).map(estimate).collect::<Option<_>>().ok_or("a sample lacks estimates")?;
         let pair = |&Pair { first, second, correlation }| live::Pair { components: (first, second), correlation };
         let summary = live::SampleSummary { estimates, pairs: self.pairs.iter().map(pair).collect() };
-        Ok(live::SampleResult { summary, loss: self.loss, plan: self.plan.into_live()? })
+        Ok(live::SampleResult { summary, loss: self.loss, block_losses: self.block_losses, plan: self.plan.into_live()? })
     }
 }

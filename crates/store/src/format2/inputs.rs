@@ -26,6 +26,8 @@ pub(crate) struct Block<'a> {
     pub train: Counts,
     pub test: Option<Counts>,
     pub catalogue: Option<Catalogue<'a>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub missing: Vec<usize>,
 }
 
 /// The non-zero cells, sample after sample.
@@ -98,6 +100,7 @@ impl<'a> Block<'a> {
             train: Counts::of(&block.train),
             test: block.test.as_ref().map(Counts::of),
             catalogue: block.catalogue.as_deref().map(catalogue),
+            missing: block.missing.clone(),
         }
     }
 
@@ -105,6 +108,7 @@ impl<'a> Block<'a> {
         let width = self.features.len();
         let mut block = live::Block::new(&self.name, self.features, self.train.into_live(width)?);
         block.test = self.test.map(|test| test.into_live(width)).transpose()?;
+        block.missing = self.missing;
         if let Some(Catalogue { title, names, weights }) = self.catalogue {
             block.catalogue = Some(Arc::new(live::Signatures { title, names, weights: weights.into_live()? }));
         }

@@ -1,0 +1,180 @@
+//! Reading several tables, each with its own catalogue, into one data set.
+
+use std::collections::HashSet;
+use std::path::Path;
+use std::sync::Arc;
+
+use mbn_data::{Block, Dataset};
+use mbn_formats::{Catalogue, CountTable, Scheme};
+use mbn_store::Inputs;
+
+use crate::config::{LEARNED, is_builtin};
+use crate::error::{Result, bad_input, bad_setting, bad_table};
+use crate::inputs::{hold_out, load_catalogue, load_table};
+use crate::{BlockConfig, Config, Observer, Task};
+
+/// The names of missing samples that a notice lists.
+const NAMES_SHOWN: usize = 3;
+
+/// Reads `config.blocks`, and settles the name and the catalogue of each.
+pub(crate) fn load(config: &mut Config, observer: &dyn Observer) -> Result<Inputs> {
+    let given = &config.clone();
+    let mut chooser = Chooser { given, known: HashSet::new(), gave_default: false };
+    let (mut parts, mut notices, mut classes) = (Vec::<Dataset>::new(), Vec::new(), Vec::new());
+    for block in &mut config.blocks {
+        let (path, test) = (block.counts.clone(), block.test.clone());
+        let mut own = Config { counts: Some(path.clone()), test, holdout: None, blocks: Vec::new(), ..given.clone() };
+        let mut scheme = None;
+        let read = load_table(&mut own, observer, |own, table, note| {
+            scheme = table.scheme();
+            refuse_repeated_class(&mut classes, scheme, &path)?;
+            chooser.choose(block, own, table, note)
+        })?;
+        let mut table = read.data.blocks()[0].clone();
+        let is_taken = |name: &str| parts.iter().any(|part| part.blocks()[0].name == name);
+        table.name = block.name.clone().unwrap_or_else(|| default_name(&table, scheme, &path, is_taken));
+        if table.name.is_empty() || !table.name.chars().all(is_safe_in_name) || table.name.starts_with('.') {
+            let refusal = "a block cannot be named `{}`: use letters, digits, `-`, `_` and `.`";
+            return Err(bad_setting("counts", refusal, &[&table.name]));
+        }
+        block.name = Some(table.name.clone());
+        block.signatures = own.signatures.filter(|_| table.catalogue.is_some()).or(Some(LEARNED.into()));
+        notices.extend(read.notices.iter().map(|notice| format!("{}: {notice}", table.name)));
+        parts.push(Dataset::new(read.data.samples().into(), vec![table]).map_err(bad_input)?);
+    }
+    chooser.refuse_unused_settings()?;
+    let files = Vec::from_iter(given.tables().map(|path| path.display().to_string())).join(", ");
+    let data = Dataset::join(&parts).map_err(|cause| bad_input(format!("{files}: {cause}")))?;
+    let mut data = Dataset::new(data.samples().into(), with_distinct_signatures(data.blocks())).map_err(bad_input)?;
+    hold_out(config, &mut data)?;
+    notices.extend(missing_notices(&data).inspect(|notice| observer.notice(notice)));
+    Ok(Inputs { data, prior: None, notices })
+}
+
+/// The scheme of the class's catalogues.
+fn class_of(scheme: Scheme) -> Scheme {
+    let is_finer = matches!(scheme, Scheme::Sbs192 | Scheme::Sbs288 | Scheme::Sbs384 | Scheme::Sbs1536);
+    if is_finer { Scheme::Sbs96 } else { scheme }
+}
+
+/// The same mutations would count twice.
+fn refuse_repeated_class(seen: &mut Vec<(Scheme, String)>, scheme: Option<Scheme>, path: &Path) -> Result<()> {
+    let Some(scheme) = scheme else { return Ok(()) };
+    let table = format!("{} ({scheme})", path.display());
+    if let Some((_, earlier)) = seen.iter().find(|earlier| earlier.0 == class_of(scheme)) {
+        return Err(bad_input(format!(
+            "{earlier} and {table} count the same class of mutations. Give one table for each class; \
+             if they hold different samples, merge them first"
+        )));
+    }
+    seen.push((class_of(scheme), table));
+    Ok(())
+}
+
+/// Names become parts of file names.
+fn is_safe_in_name(letter: char) -> bool {
+    letter.is_alphanumeric() || "-_.".contains(letter)
+}
+
+fn default_name(block: &Block, scheme: Option<Scheme>, path: &Path, is_taken: impl Fn(&str) -> bool) -> String {
+    let file = path.file_name().unwrap_or_default().to_string_lossy();
+    let file = file.trim_start_matches('.').trim_end_matches(".gz");
+    let stem = file.rsplit_once('.').map_or(file, |parts| parts.0).replace(|letter| !is_safe_in_name(letter), "_");
+    let name = match scheme {
+        Some(scheme) if block.features == scheme.labels() => scheme.to_string(),
+        Some(scheme) => class_of(scheme).to_string(),
+        None if stem.is_empty() || stem == "-" => "input".into(),
+        None => stem,
+    };
+    let numbered = (2..).map(|number| format!("{name}-{number}"));
+    std::iter::once(name.clone()).chain(numbered).find(|name| !is_taken(name)).unwrap_or(name)
+}
+
+/// Where two catalogues have a name in common, their signatures take their block's name too.
+fn with_distinct_signatures(blocks: &[Block]) -> Vec<Block> {
+    let all = Vec::from_iter(blocks.iter().flat_map(|block| &block.catalogue).flat_map(|catalogue| &catalogue.names));
+    let is_repeated = |name: &String| all.iter().filter(|other| **other == name).count() > 1;
+    let mut blocks = blocks.to_vec();
+    for Block { name: block, catalogue, .. } in &mut blocks {
+        if let Some(catalogue) = catalogue.as_mut().filter(|catalogue| catalogue.names.iter().any(is_repeated)) {
+            Arc::make_mut(catalogue).names.iter_mut().for_each(|name| *name = format!("{block}:{name}"));
+        }
+    }
+    blocks
+}
+
+fn missing_notices(data: &Dataset) -> impl Iterator<Item = String> {
+    data.blocks().iter().filter(|block| !block.missing.is_empty()).map(|block| {
+        let names = Vec::from_iter(block.missing.iter().take(NAMES_SHOWN).map(|&sample| &*data.samples()[sample]));
+        let (count, all) = (block.missing.len(), data.samples().len());
+        let (names, more) = (names.join(", "), if count > NAMES_SHOWN { ", ..." } else { "" });
+        format!("{} lacks {count} of the {all} samples ({names}{more}): missing there, not zero", block.name)
+    })
+}
+
+/// Shares out the settings about catalogues among the tables.
+struct Chooser<'a> {
+    given: &'a Config,
+    /// The entries of `include` and `exclude` that some catalogue understands.
+    known: HashSet<&'a String>,
+    /// Whether some table took the run's own `signatures`.
+    gave_default: bool,
+}
+
+impl<'a> Chooser<'a> {
+    fn choose(
+        &mut self,
+        block: &BlockConfig,
+        own: &mut Config,
+        table: &CountTable,
+        note: &mut dyn FnMut(String),
+    ) -> Result<Option<(String, Catalogue)>> {
+        let given = self.given;
+        own.signatures = block.signatures.clone().or(own.signatures.take()).filter(|path| path.as_os_str() != LEARNED);
+        (own.include, own.exclude) = Default::default();
+        let mut named = given.signatures.iter().chain(given.blocks.iter().flat_map(|block| &block.signatures));
+        if own.builtin_name().is_none() && named.any(|path| is_builtin(path)) {
+            (own.build, own.exome) = (None, false);
+        }
+        let Some((title, catalogue)) = load_catalogue(own, table.scheme(), note)? else { return Ok(None) };
+        if block.signatures.is_none() && given.task == Task::Fit && !is_meant_for(&catalogue, table) {
+            note(format!("{title} is over other features, so this block's components are learned"));
+            return Ok(None);
+        }
+        self.gave_default |= block.signatures.is_none();
+        let mut own_part = |names: &'a [String]| {
+            let selects = |name: &String| catalogue.select(std::slice::from_ref(name), &[]).is_ok();
+            // `artefacts` is understood even where it stands for no signature.
+            let is_known = |name: &&String| selects(name) || catalogue.select(&[], std::slice::from_ref(name)).is_ok();
+            self.known.extend(names.iter().filter(is_known));
+            Vec::from_iter(names.iter().filter(|name| selects(name)).cloned())
+        };
+        let selected = catalogue.select(&own_part(&given.include), &own_part(&given.exclude));
+        let selected = selected.map_err(|cause| bad_table(Some(title.clone()), &cause, cause.setting()))?;
+        Ok(Some((title, selected)))
+    }
+
+    fn refuse_unused_settings(&self) -> Result<()> {
+        let given = self.given;
+        let is_wanted = given.blocks.iter().any(|block| block.signatures.is_none());
+        if let Some(path) = given.signatures.as_ref().filter(|_| is_wanted && !self.gave_default) {
+            let refusal = "none of the tables has the features of the catalogue {}";
+            return Err(bad_setting("signatures", refusal, &[&path.display()]));
+        }
+        for (setting, names) in [("include", &given.include), ("exclude", &given.exclude)] {
+            if let Some(name) = names.iter().find(|name| !self.known.contains(name)) {
+                return Err(bad_setting(setting, "none of the catalogues has a signature `{}`", &[name]));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Any label in common is enough, so that a near miss is reported rather than learned.
+fn is_meant_for(catalogue: &Catalogue, table: &CountTable) -> bool {
+    if let Some((theirs, ours)) = catalogue.scheme().zip(table.scheme()) {
+        return class_of(theirs) == class_of(ours);
+    }
+    let labels: HashSet<&String> = catalogue.features().iter().chain(catalogue.names()).collect();
+    table.features().iter().any(|feature| labels.contains(feature))
+}
