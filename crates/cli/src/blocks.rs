@@ -16,7 +16,8 @@ pub fn spread_over_blocks(
     if tables == 0 {
         return Ok(());
     }
-    if let Some(list) = catalogue.signatures.take_if(|value| value.to_string_lossy().contains(',') && !value.is_file()) {
+    if let Some(list) = catalogue.signatures.take_if(|value| value.to_string_lossy().contains(',') && !value.is_file())
+    {
         let entries = entries("--signatures", &list, tables)?;
         config.blocks.iter_mut().zip(entries).for_each(|(block, entry)| block.signatures = Some(entry));
         config.signatures = None;

@@ -48,7 +48,8 @@ pub use observer::{Observer, Silent};
 pub use recorder::{Draw, EXPOSURES, Layout, PARAMETERS, Recorder};
 pub use snapshot::{Prior, Snapshot, Stored};
 pub use store::{Chunk, Store};
-pub use summary::{BlockSummary,
-    Alignment, Estimate, LOOSE, LOOSE_RHAT, Pair, Posterior, STRICT, SampleSummary, Stop, Summary, Target, Verdict,
+pub use summary::{
+    Alignment, BlockSummary, Estimate, LOOSE, LOOSE_RHAT, Pair, Posterior, STRICT, SampleSummary, Stop, Summary,
+    Target, Verdict,
 };
 pub use table::{Column, Columns, Table, TableWriter};

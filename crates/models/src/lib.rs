@@ -37,6 +37,7 @@ mod counts;
 mod fast;
 mod gibbs;
 mod growth;
+mod joint;
 mod kernels;
 mod matrix;
 mod model;
@@ -56,6 +57,7 @@ pub use counts::Counts;
 pub use fast::Effort;
 #[doc(hidden)]
 pub use gibbs::EtaStep;
+pub use joint::{JointChain, JointState};
 pub use matrix::Matrix;
 pub use mbn_core_distributions::Key;
 pub use model::{EtaPrior, Family, Layer, MOST_COMPONENTS, Model, ModelError};

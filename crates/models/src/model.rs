@@ -145,6 +145,8 @@ pub enum ModelError {
     Prior { name: &'static str, value: f64 },
     #[error("the model has no layers")]
     NoLayers,
+    #[error("several blocks of features need a layer to share")]
+    NoSharedLayer,
     #[error("the counts have no features")]
     NoFeatures,
     #[error("layer {layer} has {components} components; it must have from 1 to {MOST_COMPONENTS}")]

@@ -30,13 +30,8 @@ impl Chain {
 
     /// Draws a layer and all above it, given the counts that it explains.
     pub(crate) fn resample_layer(&mut self, layer: usize) {
-        let fast = self.sampler == Sampler::Fast;
-        let split_merge = fast && self.learns_globals && self.keys.next().stream().uniform() < SPLIT_MERGE_CHANCE;
-        if !(split_merge && self.split_and_merge(layer)) {
-            self.allocate(layer);
-            self.draw_weights(layer);
-        }
-        for _ in 0..if fast && layer == 0 { self.upper_sweeps() } else { 1 } {
+        self.resample_weights(layer);
+        for _ in 0..if layer == 0 { self.upper_sweeps() } else { 1 } {
             self.resample_prior(layer);
         }
         self.draw_hidden(layer);
@@ -48,8 +43,18 @@ impl Chain {
         }
     }
 
+    /// Draws a layer's counts by component, and its weights.
+    pub(crate) fn resample_weights(&mut self, layer: usize) {
+        let may_split = self.sampler == Sampler::Fast && self.learns_globals;
+        let split_merge = may_split && self.keys.next().stream().uniform() < SPLIT_MERGE_CHANCE;
+        if !(split_merge && self.split_and_merge(layer)) {
+            self.allocate(layer);
+            self.draw_weights(layer);
+        }
+    }
+
     /// Draws all that sets the prior of a layer's θ, given the layer's counts by component.
-    fn resample_prior(&mut self, layer: usize) {
+    pub(crate) fn resample_prior(&mut self, layer: usize) {
         let (is_top, fast) = (layer + 1 == self.work.len(), self.sampler == Sampler::Fast);
         if fast && is_top && self.learns_globals && self.keys.next().stream().uniform() < REFLECTION_CHANCE {
             return self.reflect_top();
@@ -73,7 +78,7 @@ impl Chain {
     }
 
     /// The upper layers are swept more often when the first layer is the costly one.
-    fn upper_sweeps(&self) -> usize {
-        if self.work.len() > 1 && self.effort.has_moves() { 3 } else { 1 }
+    pub(crate) fn upper_sweeps(&self) -> usize {
+        if self.sampler == Sampler::Fast && self.work.len() > 1 && self.effort.has_moves() { 3 } else { 1 }
     }
 }

@@ -6,7 +6,14 @@ use mbn_models::Sampler;
 
 use crate::Network;
 
-pub(crate) fn of(network: &Network, block: &Block) -> Footprint {
+/// Each block keeps a copy of the shared layers.
+pub(crate) fn of(network: &Network, blocks: &[Block]) -> Footprint {
+    let parts = Vec::from_iter(blocks.iter().map(|block| of_block(network, block)));
+    let sum = |field: fn(&Footprint) -> f64| parts.iter().map(field).sum();
+    Footprint { state: sum(|part| part.state), working: sum(|part| part.working), values: sum(|part| part.values) }
+}
+
+fn of_block(network: &Network, block: &Block) -> Footprint {
     let fixed = block.catalogue.as_ref().map(|catalogue| catalogue.names.len());
     let widths =
         Vec::from_iter(fixed.iter().chain(&network.layers).chain(&network.added_layers).map(|&width| width as f64));

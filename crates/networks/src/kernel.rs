@@ -1,5 +1,7 @@
 //! A belief network's chain, on the CPU or on a GPU with the CPU's chain beside it.
 
+use std::slice::from_ref;
+
 use mbn_data::Block;
 use mbn_gpu_backend::GpuChain;
 use mbn_inference::{Draw, Error, Kernel, Key, Layout, Model, Result, Round, Snapshot, Stored};
@@ -81,18 +83,19 @@ impl Kernel for NetworkKernel<'_> {
             let components = names::components(block, 0, state.layers[0].components());
             return Ok(Layout { components, ..Layout::default() });
         }
-        Ok(record::layout(&network.model, block, state))
+        Ok(record::layout(&network.model, from_ref(block), &[state]))
     }
 
     fn record(&mut self, _: Key, draw: &mut Draw) -> Result<()> {
-        let (network, chain) = (self.network, self.chain()?);
+        let (network, block, chain) = (self.network, self.block, self.chain()?);
         if let Some((test, sums)) = draw.predictions(0) {
             chain.add_predictions(test, sums);
         }
         if network.samples_are_independent() {
             return draw.exposures(chain.state().layers[0].hidden.values().iter().copied());
         }
-        record::record(network, chain, draw)
+        let log_likelihood = chain.log_likelihood();
+        record::record(network, from_ref(block), &[chain.state()], log_likelihood, draw)
     }
 
     fn snapshot(&mut self) -> Result<Snapshot> {

@@ -1,5 +1,7 @@
 //! A network's posterior, layer by layer, with learned components matched across chains.
 
+use std::ops::Range;
+
 use mbn_consensus::ChainComponents;
 use mbn_data::{Block, Matrix};
 use mbn_diagnostics::{Summariser, Summary};
@@ -14,38 +16,57 @@ const WATCHED_R: f64 = 0.001;
 /// The layers of a posterior. Another model's has no learned ones.
 pub struct Layers<'a> {
     pub(crate) posterior: &'a Posterior<'a>,
-    pub(crate) block: &'a Block,
+    pub(crate) blocks: &'a [Block],
+    /// Where each block's components lie in the first layer.
+    pub(crate) ranges: Vec<Range<usize>>,
     pub(crate) widths: &'a [usize],
     /// By layer and chain: the chain's own label for each common one.
-    pub(crate) orders: Vec<Vec<Vec<usize>>>,
+    orders: Vec<Vec<Vec<usize>>>,
+}
+
+/// Components whose weights are learned: a whole layer, or one block's part of the first.
+#[derive(Clone, PartialEq)]
+pub(crate) struct Learned {
+    pub layer: usize,
+    /// 0 above the first layer.
+    pub block: usize,
+    /// Their places in the layer. Their own labels count from 0.
+    pub places: Range<usize>,
+    /// The name of their weights' draws and running sum.
+    pub table: String,
 }
 
 impl<'a> Layers<'a> {
     /// With the labels as far as the posterior has matched them.
     pub fn new(posterior: &'a Posterior<'a>) -> Self {
+        let (blocks, widths) = (posterior.data().blocks(), posterior.widths());
         let order = |(layer, &width): (usize, &usize)| {
-            let matched = posterior.alignment().get(&names::weights(layer)).cloned();
-            matched.unwrap_or_else(|| vec![(0..width).collect(); posterior.chains()])
+            let table = if layer == 0 { EXPOSURES.into() } else { names::weights(&blocks[0], layer) };
+            posterior.alignment().get(&table).cloned().unwrap_or_else(|| vec![(0..width).collect(); posterior.chains()])
         };
-        let (block, widths) = (&posterior.data().blocks()[0], posterior.widths());
-        Self { posterior, block, widths, orders: widths.iter().enumerate().map(order).collect() }
+        let ranges = posterior.data().component_ranges(widths[0]);
+        Self { posterior, blocks, ranges, widths, orders: widths.iter().enumerate().map(order).collect() }
     }
 
-    /// The layers whose weights are learned, from 0 at the bottom.
-    pub fn learned(&self) -> impl Iterator<Item = usize> + use<'a> {
-        let posterior = self.posterior;
-        (0..self.widths.len()).filter(|&layer| posterior.sum(&names::weights(layer), 0).is_some())
+    /// From the bottom up.
+    pub(crate) fn learned(&self) -> Vec<Learned> {
+        let first = self.ranges.iter().enumerate().map(|(block, places)| (0, block, places.clone()));
+        let upper = (1..self.widths.len()).map(|layer| (layer, 0, 0..self.widths[layer]));
+        let all = first.chain(upper).map(|(layer, block, places)| Learned {
+            layer,
+            block,
+            places,
+            table: names::weights(&self.blocks[block], layer),
+        });
+        all.filter(|part| self.posterior.sum(&part.table, 0).is_some()).collect()
     }
 
     /// For each chain, the mean weights of each learned layer from the bottom, in that chain's own labels.
+    /// Each block has an entry of its own for the first layer.
     pub fn weights_by_chain(&self) -> Vec<Vec<Array2<f64>>> {
-        let mean = |sums: &Matrix| &sums.view() / self.posterior.draws() as f64;
-        let of = |chain| self.learned().filter_map(|layer| self.weight_sums(layer, chain)).map(mean).collect();
+        let (learned, mean) = (self.learned(), |sums: &Matrix| &sums.view() / self.posterior.draws() as f64);
+        let of = |chain| learned.iter().filter_map(|part| self.posterior.sum(&part.table, chain)).map(mean).collect();
         (0..self.posterior.chains()).map(of).collect()
-    }
-
-    fn weight_sums(&self, layer: usize, chain: usize) -> Option<&'a Matrix> {
-        self.posterior.sum(&names::weights(layer), chain)
     }
 
     pub(crate) fn top(&self) -> usize {
@@ -54,17 +75,21 @@ impl<'a> Layers<'a> {
 
     /// Matches components across chains, layer by layer from the bottom.
     pub(crate) fn align(mut self) -> Alignment {
-        let mut alignment = Alignment::new();
-        for layer in self.learned() {
-            self.orders[layer] = mbn_consensus::align(&self.chain_components(layer));
-            alignment.insert(names::weights(layer), self.orders[layer].clone());
-            alignment.extend((layer == 0).then(|| (EXPOSURES.into(), self.orders[0].clone())));
+        let (mut alignment, learned) = (Alignment::new(), self.learned());
+        for part in &learned {
+            let found = mbn_consensus::align(&self.chain_components(part));
+            for (order, found) in self.orders[part.layer].iter_mut().zip(&found) {
+                order.splice(part.places.clone(), found.iter().map(|own| part.places.start + own));
+            }
+            alignment.insert(part.table.clone(), found);
+            alignment.extend((part.layer == 0).then(|| (EXPOSURES.into(), self.orders[0].clone())));
         }
         let parameters = |chain: usize| {
             let mut order = Vec::from_iter(0..self.posterior.label_free());
-            for layer in [self.top()].into_iter().chain(self.learned()) {
+            let loadings = learned.iter().map(|part| self.order(part, chain));
+            for own in [self.orders[self.top()][chain].clone()].into_iter().chain(loadings) {
                 let start = order.len();
-                order.extend(self.orders[layer][chain].iter().map(|own| start + own));
+                order.extend(own.iter().map(|own| start + own));
             }
             order
         };
@@ -72,22 +97,44 @@ impl<'a> Layers<'a> {
         alignment
     }
 
+    /// A chain's own label for each common one.
+    pub(crate) fn order(&self, part: &Learned, chain: usize) -> Vec<usize> {
+        self.orders[part.layer][chain][part.places.clone()].iter().map(|own| own - part.places.start).collect()
+    }
+
     /// A chain's own label for the common `unit` below `layer`.
     pub(crate) fn own_unit(&self, layer: usize, chain: usize, unit: usize) -> usize {
         layer.checked_sub(1).map_or(unit, |below| self.orders[below][chain][unit])
     }
 
-    pub(crate) fn units_below(&self, layer: usize) -> Vec<String> {
-        names::units_below(self.block, layer, self.widths[layer.saturating_sub(1)])
+    /// The units below `layer` that lead to a block: their places among all, and their names.
+    pub(crate) fn units_below(&self, layer: usize, block: usize) -> (Range<usize>, Vec<String>) {
+        let places = match layer {
+            0 => 0..self.blocks[block].features.len(),
+            1 => self.ranges[block].clone(),
+            _ => 0..self.widths[layer - 1],
+        };
+        (places.clone(), names::units_below(&self.blocks[block], layer, places.len()))
     }
 
-    /// Each chain's mean weights of a learned layer, in its own labels, over the common units below.
-    pub(crate) fn chain_components(&self, layer: usize) -> Vec<ChainComponents> {
+    /// The blocks that lie below these components.
+    pub(crate) fn blocks_below(&self, part: &Learned) -> Range<usize> {
+        if part.layer == 0 { part.block..part.block + 1 } else { 0..self.blocks.len() }
+    }
+
+    /// What a component's weights sum to: in the second layer they sum to 1 in each block.
+    pub(crate) fn weight_total(&self, part: &Learned) -> f64 {
+        if part.layer == 1 { self.blocks.len() as f64 } else { 1.0 }
+    }
+
+    /// Each chain's mean weights, in its own labels, over the common units below, and scaled to sum to 1.
+    pub(crate) fn chain_components(&self, part: &Learned) -> Vec<ChainComponents> {
         let draws = self.posterior.draws() as f64;
+        let total = draws * self.weight_total(part);
         let components = (0..self.posterior.chains()).filter_map(|chain| {
-            let sums = self.weight_sums(layer, chain)?;
-            let mean = |(component, unit)| sums.row(component)[self.own_unit(layer, chain, unit)] / draws;
-            let loading = |component| self.loadings(layer, chain, component).iter().sum::<f64>() / draws;
+            let sums = self.posterior.sum(&part.table, chain)?;
+            let mean = |(component, unit)| sums.row(component)[self.own_unit(part.layer, chain, unit)] / total;
+            let loading = |component| self.loadings(part, chain, component).iter().sum::<f64>() / draws;
             Some(ChainComponents {
                 weights: Array2::from_shape_fn((sums.height(), sums.width()), mean),
                 loadings: (0..sums.height()).map(loading).collect(),
@@ -97,7 +144,7 @@ impl<'a> Layers<'a> {
     }
 
     /// The columns of r among the parameters.
-    pub(crate) fn r_columns(&self) -> std::ops::Range<usize> {
+    pub(crate) fn r_columns(&self) -> Range<usize> {
         self.posterior.label_free()..self.posterior.label_free() + self.widths[self.top()]
     }
 
@@ -107,8 +154,9 @@ impl<'a> Layers<'a> {
     }
 
     /// The draws of the loading of a component, by the chain's own label.
-    pub(crate) fn loadings(&self, layer: usize, chain: usize, component: usize) -> &'a [f64] {
-        let before: usize = self.learned().take_while(|&lower| lower < layer).map(|lower| self.widths[lower]).sum();
+    pub(crate) fn loadings(&self, part: &Learned, chain: usize, component: usize) -> &'a [f64] {
+        let before: usize =
+            self.learned().iter().take_while(|&lower| lower != part).map(|lower| lower.places.len()).sum();
         self.posterior.own_parameter(chain, self.r_columns().end + before + component)
     }
 
@@ -129,7 +177,7 @@ impl<'a> Layers<'a> {
 
     /// Over a fixed top layer r has the same labels in every chain, so it can be watched.
     pub(crate) fn watch_r(&self, verdict: &mut Verdict) {
-        if self.learned().any(|layer| layer == self.top()) {
+        if self.learned().iter().any(|part| part.layer == self.top()) {
             return;
         }
         let shares = self.posterior.parameter_summaries(self.r_columns());

@@ -6,6 +6,7 @@
 
 mod consensus;
 mod footprint;
+mod joint_kernel;
 mod kernel;
 mod layers;
 pub mod names;

@@ -7,11 +7,19 @@ pub fn learned(layer: usize, component: usize) -> String {
     format!("L{}.{}", layer + 1, component + 1)
 }
 
+/// A named block's first layer is its own, and carries its name.
+fn owner(block: &Block, layer: usize) -> Option<&str> {
+    (layer == 0 && block.name != Block::UNNAMED).then_some(&block.name)
+}
+
 /// The names of the `width` components of `layer`.
 pub fn components(block: &Block, layer: usize, width: usize) -> Vec<String> {
     match &block.catalogue {
         Some(catalogue) if layer == 0 => catalogue.names.clone(),
-        _ => (0..width).map(|component| learned(layer, component)).collect(),
+        _ => {
+            let prefix = owner(block, layer).map_or(String::new(), |name| format!("{name}:"));
+            (0..width).map(|component| format!("{prefix}{}", learned(layer, component))).collect()
+        }
     }
 }
 
@@ -21,6 +29,6 @@ pub fn units_below(block: &Block, layer: usize, width: usize) -> Vec<String> {
 }
 
 /// The name of a learned layer's draws of weights, and of their running sum.
-pub(crate) fn weights(layer: usize) -> String {
-    format!("weights{}", layer + 1)
+pub(crate) fn weights(block: &Block, layer: usize) -> String {
+    format!("weights{}{}", layer + 1, owner(block, layer).map_or(String::new(), |name| format!("-{name}")))
 }

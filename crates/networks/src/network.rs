@@ -6,13 +6,14 @@ use mbn_data::{Block, Dataset};
 use mbn_gpu_backend::{Gpu, GpuError};
 use mbn_inference::{
     Alignment, Calls, Error, Fit, Footprint, Kernel, Key, LOOSE, Model, Observer, Posterior, Prior, Result, STRICT,
-    SettingError, Snapshot, Store, Verdict,
+    SettingError, Snapshot, Store, Stored, Verdict,
 };
 use mbn_models::stored::StoredState;
-use mbn_models::{Chain, Effort, Family, Layer, ModelError, Sampler, Start, State};
+use mbn_models::{Chain, Effort, Family, JointState, Layer, ModelError, Sampler, Start, State};
 use mbn_report::Report;
 
 use crate::Layers;
+use crate::joint_kernel::{JointKernel, SavedBlocks};
 use crate::kernel::{NetworkKernel, Saved};
 
 /// Where the Gibbs sweep runs. There is no falling back to the CPU.
@@ -26,6 +27,9 @@ pub enum Device {
 }
 
 /// The MBN or the PGBN. A catalogue beside the data is its fixed first layer.
+///
+/// Each of several blocks has a first layer of its own: its catalogue, or else a learned one as wide as
+/// the first of `layers`. They share the other layers.
 #[non_exhaustive]
 pub struct Network {
     /// The family and its priors.
@@ -103,9 +107,28 @@ impl Network {
         fixed.into_iter().chain(self.layers.iter().map(|&width| Layer::Learned(width))).collect()
     }
 
-    /// The last draw of the first chain of a network's fit.
+    /// The first layer of each of several blocks, and the widths of the layers that they share.
+    pub fn joint_layers(&self, blocks: &[Block]) -> Result<(Vec<Layer>, &[usize])> {
+        if self.device != Device::Cpu || self.calls.is_some() {
+            return Err(Error::model("a network over several blocks runs on the CPU only, and makes no calls"));
+        }
+        let own = usize::from(blocks.iter().any(|block| block.catalogue.is_none()));
+        if self.layers.len() <= own {
+            return Err(
+                SettingError::new("layers", "several blocks need a layer to share: add one to <layers>", &[]).into()
+            );
+        }
+        Ok((blocks.iter().map(|block| self.initial_layers(block).swap_remove(0)).collect(), &self.layers[own..]))
+    }
+
+    /// The last draw of the first chain of a network's fit to one block.
     pub fn last_draw(posterior: &Posterior) -> Result<State> {
         Ok(posterior.final_state::<Saved>(0)?.into_live()?.0)
+    }
+
+    /// The same for a fit to several.
+    pub fn last_joint_draw(posterior: &Posterior) -> Result<JointState> {
+        Ok(posterior.final_state::<SavedBlocks>(0)?.into_live()?.0)
     }
 
     /// A held prior decides whether there is a noise layer.
@@ -142,7 +165,7 @@ impl Model for Network {
     }
 
     fn start<'a>(&'a self, data: &'a Dataset, key: Key) -> Result<Box<dyn Kernel + 'a>> {
-        let block = data.only_block()?;
+        let [block] = data.blocks() else { return Ok(Box::new(JointKernel::start(self, data, key)?)) };
         let chain = match self.held.clone() {
             Some(mut state) => {
                 state.draw_samples(&self.sampled_model(), block.train.samples(), Start::Flat, &mut key.stream());
@@ -162,7 +185,10 @@ impl Model for Network {
     }
 
     fn resume<'a>(&'a self, data: &'a Dataset, state: &Snapshot) -> Result<Box<dyn Kernel + 'a>> {
-        let (block, (state, effort)) = (data.only_block()?, state.read::<Saved>()?.into_live()?);
+        let [block] = data.blocks() else {
+            return Ok(Box::new(JointKernel::resume(self, data, state.read::<SavedBlocks>()?.into_live()?)?));
+        };
+        let (state, effort) = state.read::<Saved>()?.into_live()?;
         Ok(Box::new(NetworkKernel::new(self, block, self.chain(block, state, effort).map_err(Error::model)?)?))
     }
 
@@ -176,10 +202,13 @@ impl Model for Network {
     }
 
     fn footprint(&self, data: &Dataset) -> Footprint {
-        crate::footprint::of(self, &data.blocks()[0])
+        crate::footprint::of(self, data.blocks())
     }
 
     fn empty_components(&self, state: &Snapshot) -> Result<usize> {
+        if state.kind == SavedBlocks::KIND {
+            return Ok(state.read::<SavedBlocks>()?.into_live()?.0.blocks()[0].empty_components());
+        }
         Ok(state.read::<Saved>()?.into_live()?.0.empty_components())
     }
 
@@ -213,7 +242,7 @@ impl Model for Network {
 
     /// The last draw of the first chain, without its samples.
     fn prior(&self, posterior: &Posterior) -> Result<Option<Prior>> {
-        if posterior.data().only_block()?.catalogue.is_none() {
+        if !matches!(posterior.data().blocks(), [block] if block.catalogue.is_some()) {
             return Ok(None);
         }
         let mut state = Self::last_draw(posterior)?;

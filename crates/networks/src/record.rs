@@ -1,83 +1,126 @@
 //! What a network's kept draw holds.
 //!
 //! The parameters that no label affects come first. Then come r, and each learned layer's loadings.
+//! Several blocks give a state each. Their first layers lie side by side, as the units of the second.
 
 use mbn_data::Block;
 use mbn_inference::{Draw, DrawTable, Layout, Result};
-use mbn_models::{Chain, Matrix, Model, Sampler, State};
+use mbn_models::{LayerState, Matrix, Model, Sampler, State};
 use ndarray::Axis;
 
 use crate::relabel::follow;
 use crate::{Network, names};
 
 /// The parameters that no label affects, after the log-likelihood.
-pub fn label_free(model: &Model, state: &State) -> Vec<(String, f64)> {
+pub fn label_free(model: &Model, blocks: &[Block], states: &[&State]) -> Vec<(String, f64)> {
+    // Below `own` layers, each of several blocks has its own.
+    let owners = |index: usize, own: usize| {
+        let is_own = index < own && states.len() > 1;
+        let place = move |block: &Block| if is_own { format!(",{}", block.name) } else { String::new() };
+        blocks.iter().map(place).zip(states).take(if is_own { states.len() } else { 1 })
+    };
     let mut values = Vec::new();
-    for (index, layer) in state.layers.iter().enumerate() {
-        if layer.rates.is_empty() {
-            values.push((format!("c[{}]", index + 2), layer.concentration));
-        } else {
-            let mean_ln = layer.rates.iter().map(|&rate| libm::log(rate)).sum::<f64>() / layer.rates.len() as f64;
-            values.push((format!("c_typical[{}]", index + 2), libm::exp(mean_ln)));
-            values.extend((index + 1 == state.layers.len()).then(|| ("r_total".into(), layer.concentration)));
+    for index in 0..states[0].layers.len() {
+        for (block, state) in owners(index, 1) {
+            let layer = &state.layers[index];
+            if layer.rates.is_empty() {
+                values.push((format!("c[{}{block}]", index + 2), layer.concentration));
+            } else {
+                let mean_ln = layer.rates.iter().map(|&rate| libm::log(rate)).sum::<f64>() / layer.rates.len() as f64;
+                values.push((format!("c_typical[{}{block}]", index + 2), libm::exp(mean_ln)));
+                values.extend((index + 1 == state.layers.len()).then(|| ("r_total".into(), layer.concentration)));
+            }
         }
-        if layer.learned && model.learn_eta.is_some() {
-            values.push((format!("eta_total[{}]", index + 1), layer.eta.iter().sum()));
+        for (block, state) in owners(index, 2).filter(|own| own.1.layers[index].learned && model.learn_eta.is_some()) {
+            values.push((format!("eta_total[{}{block}]", index + 1), state.layers[index].eta.iter().sum()));
         }
     }
-    values.extend(state.noise.map(|noise| ("noise".into(), noise)));
+    let noise = |block: &Block| if blocks.len() > 1 { format!("noise[{}]", block.name) } else { "noise".into() };
+    values.extend(blocks.iter().zip(states).filter_map(|(block, state)| Some((noise(block), state.noise?))));
     values
 }
 
-pub(crate) fn layout(model: &Model, block: &Block, state: &State) -> Layout {
-    let components = |layer: usize| names::components(block, layer, state.layers[layer].components());
-    let globals = label_free(model, state).into_iter().map(|parameter| parameter.0);
+pub(crate) fn layout(model: &Model, blocks: &[Block], states: &[&State]) -> Layout {
+    let components =
+        |block: usize, layer: usize| names::components(&blocks[block], layer, states[block].layers[layer].components());
+    let (layers, globals) = (&states[0].layers, label_free(model, blocks, states).into_iter().map(|one| one.0));
     let mut layout = Layout {
         label_free: ["log_likelihood".into()].into_iter().chain(globals).collect(),
-        other_parameters: components(state.layers.len() - 1).iter().map(|name| format!("r[{name}]")).collect(),
-        components: components(0),
-        upper_widths: state.layers[1..].iter().map(|layer| layer.components()).collect(),
+        other_parameters: components(0, layers.len() - 1).iter().map(|name| format!("r[{name}]")).collect(),
+        components: (0..blocks.len()).flat_map(|block| components(block, 0)).collect(),
+        upper_widths: layers[1..].iter().map(|layer| layer.components()).collect(),
         ..Layout::default()
     };
-    for (index, layer) in state.layers.iter().enumerate().filter(|layer| layer.1.learned) {
-        layout.other_parameters.extend(components(index).iter().map(|name| format!("loading[{name}]")));
-        let (name, units) = (names::weights(index), layer.weights.width());
-        layout.tables.push(DrawTable::new(&name, Some("feature"), units, components(index)));
+    let places = (0..blocks.len()).map(|block| (block, 0)).chain((1..layers.len()).map(|layer| (0, layer)));
+    for (block, index) in places.filter(|&(block, index)| states[block].layers[index].learned) {
+        let (layer, name) = (&states[block].layers[index], names::weights(&blocks[block], index));
+        let units = if index == 1 { layout.components.len() } else { layer.weights.width() };
+        layout.other_parameters.extend(components(block, index).iter().map(|name| format!("loading[{name}]")));
+        layout.tables.push(DrawTable::new(&name, Some("feature"), units, components(block, index)));
         layout.sums.push((name, layer.components(), units));
     }
     layout
 }
 
-pub(crate) fn record(network: &Network, chain: &mut Chain, draw: &mut Draw) -> Result<()> {
-    let mut parameters = vec![chain.log_likelihood()];
-    let state = chain.state();
-    parameters.extend(label_free(&network.model, state).into_iter().map(|parameter| parameter.1));
-    let (mut order, mut loadings) = (Vec::from_iter(0..state.layers[0].weights.width()), Vec::new());
-    for (index, layer) in state.layers.iter().enumerate() {
-        let below = std::mem::replace(&mut order, (0..layer.components()).collect());
-        if layer.learned {
-            let mut weights = Matrix::filled(layer.components(), below.len(), 0.0);
-            for (row, source) in weights.rows_mut().zip(layer.weights.rows()) {
-                row.iter_mut().zip(&below).for_each(|(weight, &unit)| *weight = source[unit]);
-            }
-            let (name, weights) = (names::weights(index), &weights);
-            let sums = draw.sum(&name)?;
-            // Splits and merges can hand a pattern to another label in the middle of a chain.
-            if network.sampler == Sampler::Fast {
-                order = follow(sums, weights);
-            }
-            for (sums, &component) in sums.rows_mut().zip(&order) {
-                sums.iter_mut().zip(weights.row(component)).for_each(|(sum, weight)| *sum += weight);
-            }
-            let of_unit = |unit| order.iter().map(move |&component| weights.row(component)[unit]);
-            draw.table(&name, (0..below.len()).flat_map(of_unit))?;
-            let totals = layer.hidden.view().sum_axis(Axis(0));
-            loadings.extend(order.iter().map(|&component| totals[component] / layer.hidden.height() as f64));
-        }
-        if index == 0 {
-            draw.exposures(layer.hidden.rows().flat_map(|shares| order.iter().map(|&component| shares[component])))?;
-        }
+pub(crate) fn record(
+    network: &Network,
+    blocks: &[Block],
+    states: &[&State],
+    log_likelihood: f64,
+    draw: &mut Draw,
+) -> Result<()> {
+    let mut recorder = Recorder { follows: network.sampler == Sampler::Fast, loadings: Vec::new(), draw };
+    let mut orders = Vec::new();
+    for (block, state) in blocks.iter().zip(states) {
+        let features = Vec::from_iter(0..block.features.len());
+        orders.push(recorder.layer(&names::weights(block, 0), &[(&state.layers[0], features)])?);
     }
-    let r = state.r();
-    draw.parameters(parameters.into_iter().chain(order.iter().map(|&component| r[component])).chain(loadings))
+    let shares = |sample: usize| {
+        let rows = states.iter().map(move |state| state.layers[0].hidden.row(sample));
+        rows.zip(&orders).flat_map(|(shares, order)| order.iter().map(|&component| shares[component]))
+    };
+    recorder.draw.exposures((0..states[0].layers[0].hidden.height()).flat_map(shares))?;
+    for index in 1..states[0].layers.len() {
+        let parts = Vec::from_iter(states.iter().map(|state| &state.layers[index]).zip(orders));
+        orders = vec![recorder.layer(&names::weights(&blocks[0], index), &parts)?];
+    }
+    let (r, globals) = (states[0].r(), label_free(&network.model, blocks, states).into_iter().map(|one| one.1));
+    let r = orders[0].iter().map(|&component| r[component]);
+    recorder.draw.parameters([log_likelihood].into_iter().chain(globals).chain(r).chain(recorder.loadings))
+}
+
+struct Recorder<'a, 'b> {
+    /// Splits and merges can hand a pattern to another label in the middle of a chain.
+    follows: bool,
+    loadings: Vec<f64>,
+    draw: &'a mut Draw<'b>,
+}
+
+impl Recorder<'_, '_> {
+    /// Records a layer from its `parts`, each with the order of the units below it. Returns its own order.
+    fn layer(&mut self, name: &str, parts: &[(&LayerState, Vec<usize>)]) -> Result<Vec<usize>> {
+        let layer = parts[0].0;
+        let mut order = Vec::from_iter(0..layer.components());
+        if !layer.learned {
+            return Ok(order);
+        }
+        let mut weights = Matrix::filled(layer.components(), parts.iter().map(|part| part.1.len()).sum(), 0.0);
+        for (component, row) in weights.rows_mut().enumerate() {
+            let own =
+                parts.iter().flat_map(|(part, below)| below.iter().map(|&unit| part.weights.row(component)[unit]));
+            row.iter_mut().zip(own).for_each(|(weight, own)| *weight = own);
+        }
+        let (weights, sums) = (&weights, self.draw.sum(name)?);
+        if self.follows {
+            order = follow(sums, weights, parts.len() as f64);
+        }
+        for (sums, &component) in sums.rows_mut().zip(&order) {
+            sums.iter_mut().zip(weights.row(component)).for_each(|(sum, weight)| *sum += weight);
+        }
+        let of_unit = |unit| order.iter().map(move |&component| weights.row(component)[unit]);
+        self.draw.table(name, (0..weights.width()).flat_map(of_unit))?;
+        let totals = layer.hidden.view().sum_axis(Axis(0));
+        self.loadings.extend(order.iter().map(|&component| totals[component] / layer.hidden.height() as f64));
+        Ok(order)
+    }
 }

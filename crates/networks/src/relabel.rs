@@ -5,8 +5,8 @@ use ndarray::Array2;
 use rayon::prelude::*;
 
 /// For each row of `sums`, the row of `weights` that continues it: the matching with the largest
-/// Bhattacharyya overlap. With no earlier draws, labels stay as they are.
-pub(crate) fn follow(sums: &Matrix, weights: &Matrix) -> Vec<usize> {
+/// Bhattacharyya overlap. With no earlier draws, labels stay as they are. Each row of `weights` sums to `total`.
+pub(crate) fn follow(sums: &Matrix, weights: &Matrix, total: f64) -> Vec<usize> {
     let (components, units, draws) = (weights.height(), weights.width(), sums.row(0).iter().sum::<f64>());
     if draws == 0.0 {
         return (0..components).collect();
@@ -15,7 +15,7 @@ pub(crate) fn follow(sums: &Matrix, weights: &Matrix) -> Vec<usize> {
     let roots = |matrix: &Matrix, total: f64| {
         matrix.values().iter().map(|value| ((value / total).sqrt() * 32_000.0) as i16).collect::<Vec<_>>()
     };
-    let (earlier, current) = (roots(sums, draws), roots(weights, 1.0));
+    let (earlier, current) = (roots(sums, draws), roots(weights, total));
     let cost = |pair: usize| {
         let (earlier, current) =
             (&earlier[pair / components * units..][..units], &current[pair % components * units..][..units]);
@@ -35,6 +35,6 @@ mod tests {
     fn a_pattern_is_followed_to_its_new_label() {
         let sums = array![[9.0, 1.0, 0.0], [0.0, 9.0, 1.0], [1.0, 0.0, 9.0]];
         let weights = array![[0.1, 0.1, 0.8], [0.8, 0.2, 0.0], [0.0, 1.0, 0.0]];
-        assert_eq!(follow(&sums.view().into(), &weights.view().into()), [1, 2, 0]);
+        assert_eq!(follow(&sums.view().into(), &weights.view().into(), 1.0), [1, 2, 0]);
     }
 }

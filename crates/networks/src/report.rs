@@ -41,14 +41,16 @@ impl ConsensusLayer {
 
 pub(crate) fn add(network: &Network, fit: &Fit, report: &mut Report) -> Result<()> {
     let Some(layers) = fit.posterior.as_ref().map(Layers::new) else { return Ok(()) };
-    let features = report.features.len();
+    let features = fit.summary.features;
     // The loadings that follow r are shown with their components.
     report.parameters.truncate(layers.r_columns().end);
-    if layers.block.catalogue.is_none() && report.samples.iter().any(|sample| !sample.counts.is_empty()) {
+    if matches!(layers.blocks, [block] if block.catalogue.is_none())
+        && report.samples.iter().any(|sample| !sample.counts.is_empty())
+    {
         let means = fit.store.read_table(WEIGHTS, &["mean"], layers.widths[0] * features)?.numbers("mean")?;
         report.weights = means.chunks(features).map(<[f64]>::to_vec).collect();
     }
-    let weights: usize = layers.learned().map(|layer| layers.widths[layer] * features).sum();
+    let weights: usize = layers.learned().iter().map(|part| part.places.len() * features).sum();
     if weights > MOST_WEIGHTS || weights > 0 && fit.summary.chains < 2 {
         report.notices.push("The learned components are not shown here: they are in weights.tsv.".into());
     } else if weights > 0 {
@@ -78,12 +80,13 @@ struct Shown {
 
 impl Stored for Shown {
     const KIND: &'static str = "consensus";
-    const VERSION: u32 = 1;
+    const VERSION: u32 = 2;
 }
 
 #[derive(Serialize, Deserialize)]
 struct ShownLayer {
     number: usize,
+    block: Option<String>,
     components: Vec<ShownComponent>,
 }
 
@@ -112,7 +115,11 @@ impl ShownLayer {
                 weights: ends(weights),
                 spectrum: ends(spectrum),
             };
-        Self { number: layer.layer, components: layer.to_report("").components.into_iter().map(component).collect() }
+        Self {
+            number: layer.layer,
+            block: layer.block.clone(),
+            components: layer.to_report("").components.into_iter().map(component).collect(),
+        }
     }
 
     fn into_report(self, layers: &Layers) -> Layer {
@@ -122,13 +129,15 @@ impl ShownLayer {
             let (weights, spectrum) = (intervals(weights), intervals(spectrum));
             LearnedComponent { name, loading, robust, silhouette, note: String::new(), weights, members, spectrum }
         };
+        let block = layers.blocks.iter().position(|block| Some(&block.name) == self.block.as_ref()).unwrap_or(0);
+        let place = self.block.map_or(String::new(), |name| format!(" in {name}"));
         Layer {
             title: match self.number {
-                2 if layers.block.catalogue.is_some() => "Meta-signatures".into(),
-                number => format!("Consensus components of layer {number}"),
+                2 if layers.blocks[block].catalogue.is_some() => format!("Meta-signatures{place}"),
+                number => format!("Consensus components of layer {number}{place}"),
             },
-            units: layers.units_below(self.number - 1),
-            features: layers.block.features.clone(),
+            units: layers.units_below(self.number - 1, block).1,
+            features: layers.blocks[block].features.clone(),
             components: self.components.into_iter().map(component).collect(),
         }
     }

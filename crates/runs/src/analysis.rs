@@ -63,7 +63,7 @@ impl Analysis {
         prior: Option<PriorFile>,
         observer: &dyn Observer,
     ) -> Result<Self> {
-        inputs.notices.extend(config.settle_blocks(&inputs.data)?.inspect(|notice| observer.notice(notice)));
+        inputs.notices.extend(config.settle_blocks(inputs.data.blocks())?.inspect(|notice| observer.notice(notice)));
         config.settle_prior(prior, &mut inputs)?;
         let mut analysis = Self::assemble(config, inputs)?;
         let notice = analysis.config.dependence_notice(analysis.model.samples_are_independent());

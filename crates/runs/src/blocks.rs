@@ -19,7 +19,7 @@ const NAMES_SHOWN: usize = 3;
 /// Reads `config.blocks`, and settles the name and the catalogue of each.
 pub(crate) fn load(config: &mut Config, observer: &dyn Observer) -> Result<Inputs> {
     let given = &config.clone();
-    let mut chooser = Chooser { given, known: HashSet::new(), gave_default: false };
+    let mut chooser = Chooser::new(given);
     let (mut parts, mut notices, mut classes) = (Vec::<Dataset>::new(), Vec::new(), Vec::new());
     for block in &mut config.blocks {
         let (path, test) = (block.counts.clone(), block.test.clone());
@@ -113,7 +113,7 @@ fn missing_notices(data: &Dataset) -> impl Iterator<Item = String> {
 }
 
 /// Shares out the settings about catalogues among the tables.
-struct Chooser<'a> {
+pub(crate) struct Chooser<'a> {
     given: &'a Config,
     /// The entries of `include` and `exclude` that some catalogue understands.
     known: HashSet<&'a String>,
@@ -122,6 +122,10 @@ struct Chooser<'a> {
 }
 
 impl<'a> Chooser<'a> {
+    pub fn new(given: &'a Config) -> Self {
+        Self { given, known: HashSet::new(), gave_default: false }
+    }
+
     fn choose(
         &mut self,
         block: &BlockConfig,
@@ -131,17 +135,34 @@ impl<'a> Chooser<'a> {
     ) -> Result<Option<(String, Catalogue)>> {
         let given = self.given;
         own.signatures = block.signatures.clone().or(own.signatures.take()).filter(|path| path.as_os_str() != LEARNED);
-        (own.include, own.exclude) = Default::default();
-        let mut named = given.signatures.iter().chain(given.blocks.iter().flat_map(|block| &block.signatures));
-        if own.builtin_name().is_none() && named.any(|path| is_builtin(path)) {
-            (own.build, own.exome) = (None, false);
-        }
-        let Some((title, catalogue)) = load_catalogue(own, table.scheme(), note)? else { return Ok(None) };
+        let Some((title, catalogue)) = self.catalogue(own, table.scheme(), note)? else { return Ok(None) };
         if block.signatures.is_none() && given.task == Task::Fit && !is_meant_for(&catalogue, table) {
             note(format!("{title} is over other features, so this block's components are learned"));
             return Ok(None);
         }
         self.gave_default |= block.signatures.is_none();
+        self.select((title, catalogue)).map(Some)
+    }
+
+    /// The whole catalogue that one table's `own` settings name.
+    pub fn catalogue(
+        &self,
+        own: &mut Config,
+        scheme: Option<Scheme>,
+        note: &mut dyn FnMut(String),
+    ) -> Result<Option<(String, Catalogue)>> {
+        (own.include, own.exclude) = Default::default();
+        let mut named =
+            self.given.signatures.iter().chain(self.given.blocks.iter().flat_map(|block| &block.signatures));
+        if own.builtin_name().is_none() && named.any(|path| is_builtin(path)) {
+            (own.build, own.exome) = (None, false);
+        }
+        load_catalogue(own, scheme, note)
+    }
+
+    /// Applies those entries of `include` and `exclude` that are this catalogue's.
+    pub fn select(&mut self, (title, catalogue): (String, Catalogue)) -> Result<(String, Catalogue)> {
+        let given = self.given;
         let mut own_part = |names: &'a [String]| {
             let selects = |name: &String| catalogue.select(std::slice::from_ref(name), &[]).is_ok();
             // `artefacts` is understood even where it stands for no signature.
@@ -151,10 +172,10 @@ impl<'a> Chooser<'a> {
         };
         let selected = catalogue.select(&own_part(&given.include), &own_part(&given.exclude));
         let selected = selected.map_err(|cause| bad_table(Some(title.clone()), &cause, cause.setting()))?;
-        Ok(Some((title, selected)))
+        Ok((title, selected))
     }
 
-    fn refuse_unused_settings(&self) -> Result<()> {
+    pub fn refuse_unused_settings(&self) -> Result<()> {
         let given = self.given;
         let is_wanted = given.blocks.iter().any(|block| block.signatures.is_none());
         if let Some(path) = given.signatures.as_ref().filter(|_| is_wanted && !self.gave_default) {

@@ -147,9 +147,9 @@ pub(crate) fn input_files(config: &Config) -> impl Iterator<Item = (String, &Pat
         ("sample_names", config.read.sample_names.as_ref()),
         ("feature_names", config.read.feature_names.as_ref()),
     ];
-    let of_blocks = (1..).zip(&config.blocks).flat_map(|(number, block)| {
-        block.files().map(move |(key, path)| (format!("block_{number}_{key}"), path))
-    });
+    let of_blocks = (1..)
+        .zip(&config.blocks)
+        .flat_map(|(number, block)| block.files().map(move |(key, path)| (format!("block_{number}_{key}"), path)));
     let named = named.into_iter().filter_map(|(key, path)| Some((key.into(), path?)));
     named.chain(of_blocks).filter(|(_, path)| path.is_file() && !path.starts_with("/dev"))
 }

@@ -36,7 +36,7 @@ pub use inputs::Split;
 pub use mbn_inference::{BlockSummary, Observer, SettingError, Silent, Stage, Stop, Summary};
 pub use mbn_networks::{ConsensusComponent, ConsensusLayer, Spread};
 pub use run::{Existing, Run};
-pub use simulate::{Simulation, simulate};
+pub use simulate::{SimulatedBlock, Simulation, simulate};
 // For the experiments runner, which lives in this workspace.
 #[doc(hidden)]
 pub use {config::toml_fault, outputs::write_whole};

@@ -49,8 +49,9 @@ impl Consensus {
             let share = robust.iter().fold(0.0, |sum, component| sum + 100.0 * component.loading);
             writeln!(
                 out,
-                "layer {}: {} of {} components are robust, with {share:.0} % of the loading",
+                "layer {}{}: {} of {} components are robust, with {share:.0} % of the loading",
                 layer.layer,
+                layer.block.as_ref().map_or(String::new(), |block| format!(" in {block}")),
                 robust.len(),
                 layer.components.len()
             )?;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use mbn_formats::Scheme;
-use mbn_runs::{Config, Observer, Simulation, simulate};
+use mbn_runs::{Config, SimulatedBlock, Simulation, simulate};
 
 use crate::flags::{CatalogueFlags, ModelFlags};
 use mbn_terminal::Terminal;
@@ -13,6 +13,7 @@ pub const EXAMPLES: &str = "\
 Examples:
   mbn simulate --signatures cosmic --gamma0 10 --samples 200 --counts 2000 --out cohort
   mbn simulate --features 50 --layers 10,5 --eta 0.1 --out cohort
+  mbn simulate --blocks sbs,dbs,20 --block-counts 20000,50,100 --layers 5,3 --out cohort
   mbn simulate --from run --samples 1000 --counts 100,2000,50000 --out cohort";
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -21,6 +22,27 @@ enum Class {
     Dbs,
     Id,
     Cn,
+}
+
+impl Class {
+    fn scheme(self) -> Scheme {
+        match self {
+            Self::Sbs => Scheme::Sbs96,
+            Self::Dbs => Scheme::Dbs78,
+            Self::Id => Scheme::Id83,
+            Self::Cn => Scheme::Cn48,
+        }
+    }
+}
+
+fn block(word: &str) -> Result<SimulatedBlock, &'static str> {
+    let class = |_| Class::from_str(word, true).map(|class| SimulatedBlock::Class(class.scheme()));
+    let features = word.parse().ok().filter(|count| (1..=1_000_000).contains(count));
+    features
+        .map(SimulatedBlock::Features)
+        .ok_or(())
+        .or_else(class)
+        .or(Err("give sbs, dbs, id, cn, or a number of features from 1 to 1000000"))
 }
 
 #[derive(Args)]
@@ -46,6 +68,12 @@ pub struct Simulate {
     /// The mutation class of a built-in catalogue
     #[arg(long, default_value = "sbs")]
     class: Class,
+    /// Several tables under shared layers: each a mutation class with its built-in catalogue, or a number of features
+    #[arg(long, value_name = "sbs,id,20", value_delimiter = ',', value_parser = block, conflicts_with_all = ["from", "features", "class"])]
+    blocks: Vec<SimulatedBlock>,
+    /// The counts of every sample in each of several tables
+    #[arg(long, value_name = "N,M", value_delimiter = ',', conflicts_with = "counts")]
+    block_counts: Vec<u32>,
     /// Draw through the latent counts in place of the hidden units; there are no true exposures then
     #[arg(long)]
     through_counts: bool,
@@ -71,14 +99,8 @@ impl Simulate {
         (simulation.from, simulation.samples, simulation.totals) = (self.from, self.samples, self.counts);
         (simulation.features, simulation.through_counts, simulation.overwrite) =
             (self.features, self.through_counts, self.overwrite);
-        simulation.scheme = match self.class {
-            Class::Sbs => Scheme::Sbs96,
-            Class::Dbs => Scheme::Dbs78,
-            Class::Id => Scheme::Id83,
-            Class::Cn => Scheme::Cn48,
-        };
-        simulate(&simulation, &self.out, terminal)?;
-        terminal.notice(&format!("wrote {} and the truth beside it", self.out.join("counts.tsv").display()));
-        Ok(())
+        (simulation.scheme, simulation.blocks, simulation.block_totals) =
+            (self.class.scheme(), self.blocks, self.block_counts);
+        Ok(simulate(&simulation, &self.out, terminal)?)
     }
 }

@@ -2,6 +2,7 @@
 
 mod attribute;
 mod bad_input;
+mod blocks;
 mod consensus;
 #[cfg(unix)]
 mod faults;

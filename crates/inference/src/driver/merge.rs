@@ -118,7 +118,13 @@ impl<'a> Driver<'a> {
     }
 
     /// `by_block` has each sample's [`Posterior::block_losses`].
-    pub(super) fn summarise(&self, components: Vec<usize>, ending: Ending, losses: &[f64], by_block: &[Vec<Option<f64>>]) -> Summary {
+    pub(super) fn summarise(
+        &self,
+        components: Vec<usize>,
+        ending: Ending,
+        losses: &[f64],
+        by_block: &[Vec<Option<f64>>],
+    ) -> Summary {
         let Ending { plan, stop, verdict, seconds_per_sweep } = ending;
         Summary {
             samples: self.data.samples().len(),

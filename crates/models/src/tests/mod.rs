@@ -3,6 +3,7 @@
 mod allocation;
 mod calibration;
 mod exactness;
+mod joint;
 mod representations;
 pub(crate) mod statistics;
 mod versions;
@@ -32,6 +33,10 @@ mbn_testing::bugs! {
     VacanciesIgnored,
     OffCountedTwice,
     UrnAsPrinted,
+    OtherBlocksUnheard,
+    GainsNotSummed,
+    OneBlockMovesTotals,
+    StaleActivations,
 }
 
 const FAMILIES: [Family; 2] = [Family::Mbn, Family::Pgbn];

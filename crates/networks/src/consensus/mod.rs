@@ -3,8 +3,10 @@
 mod reference;
 mod tables;
 
+use std::ops::Range;
+
 use mbn_consensus::{Component, Options, entropy, members, project};
-use mbn_data::Dataset;
+use mbn_data::{Block, Dataset};
 use mbn_diagnostics::Summariser;
 use mbn_inference::{Error, Result};
 use ndarray::{Array2, ArrayView2, Axis};
@@ -14,6 +16,7 @@ pub(crate) use tables::TABLES;
 pub use tables::write_consensus;
 
 use crate::Layers;
+use crate::layers::Learned;
 
 /// A posterior mean with its central 95 % range.
 #[derive(Clone, Copy, Debug)]
@@ -30,6 +33,8 @@ pub struct Spread {
 pub struct ConsensusLayer {
     /// The layer's number, from 1.
     pub layer: usize,
+    /// The block whose units and features these are, if there are several.
+    pub block: Option<String>,
     /// The names of the units of the layer below.
     pub units: Vec<String>,
     /// The names of the data's features.
@@ -86,43 +91,47 @@ pub fn default_consensus(data: &Dataset) -> Options {
 }
 
 impl Layers<'_> {
-    /// The consensus of each learned layer.
+    /// The consensus of each learned layer. A layer that blocks share is given once for each, as that block sees it.
     pub fn consensus(&self, options: &Options) -> Result<Vec<ConsensusLayer>> {
-        // The common units of the layer below, as spectra. Learned ones stand at their means.
-        let mut spectra = self.block.catalogue.as_ref().map(|catalogue| catalogue.weights.view().to_owned());
-        let mut layers = Vec::new();
-        for layer in self.learned() {
-            let chains = self.chain_components(layer);
+        // The common units of the layer below, as spectra in each block. Learned ones stand at their means.
+        let fixed = |block: &Block| block.catalogue.as_ref().map(|catalogue| catalogue.weights.view().to_owned());
+        let (mut spectra, mut layers) = (Vec::from_iter(self.blocks.iter().map(fixed)), Vec::new());
+        for part in &self.learned() {
+            let chains = self.chain_components(part);
             let found = mbn_consensus::consensus(&chains, options).map_err(Error::model)?;
-            let describe = |(number, component)| {
-                self.describe(layer, number, component, spectra.as_ref().map(|spectra| spectra.view()))
-            };
-            let components = (1..).zip(&found).map(describe).collect::<Result<_>>()?;
-            layers.push(ConsensusLayer {
-                layer: layer + 1,
-                units: self.units_below(layer),
-                features: self.block.features.clone(),
-                components,
-            });
             let mut means = Array2::zeros(chains[0].weights.dim());
-            for (chain, order) in chains.iter().zip(&self.orders[layer]) {
-                means += &(chain.weights.select(Axis(0), order) / chains.len() as f64);
+            for (index, chain) in chains.iter().enumerate() {
+                means += &(chain.weights.select(Axis(0), &self.order(part, index)) / chains.len() as f64);
             }
-            spectra = Some(spectra.map_or(means.clone(), |below| project(means.view(), below.view())));
+            for block in self.blocks_below(part) {
+                let ((places, units), below) = (self.units_below(part.layer, block), spectra[block].take());
+                let describe = |(number, component)| {
+                    let draws = self.pooled_draws(part, component, places.clone())?;
+                    Ok(self.describe(part.layer, number, component, &draws, below.as_ref().map(|below| below.view())))
+                };
+                layers.push(ConsensusLayer {
+                    layer: part.layer + 1,
+                    block: (self.blocks.len() > 1).then(|| self.blocks[block].name.clone()),
+                    units,
+                    features: self.blocks[block].features.clone(),
+                    components: (1..).zip(&found).map(describe).collect::<Result<_>>()?,
+                });
+                let means = &means.slice_axis(Axis(1), places.into()) * self.weight_total(part);
+                spectra[block] = Some(below.map_or(means.clone(), |below| project(means.view(), below.view())));
+            }
         }
         Ok(layers)
     }
 
-    /// A row for each draw of each chain that has the component. Twins count by their loadings.
-    fn pooled_draws(&self, layer: usize, component: &Component) -> Result<Array2<f64>> {
+    /// Over some `units`, a row for each draw of each chain that has the component. Twins count by their loadings.
+    fn pooled_draws(&self, part: &Learned, component: &Component, units: Range<usize>) -> Result<Array2<f64>> {
         let copies: Vec<_> = component.members.iter().enumerate().filter(|copy| !copy.1.is_empty()).collect();
-        let mut pooled = Array2::zeros((copies.len() * self.posterior.draws(), component.weights.len()));
+        let mut pooled = Array2::zeros((copies.len() * self.posterior.draws(), units.len()));
         for (mut rows, (chain, twins)) in pooled.axis_chunks_iter_mut(Axis(0), self.posterior.draws()).zip(copies) {
             for &(twin, _) in twins {
-                let (weights, loadings) =
-                    (self.weight_draws(layer, chain, &[twin])?, self.loadings(layer, chain, twin));
+                let (weights, loadings) = (self.weight_draws(part, chain, &[twin])?, self.loadings(part, chain, twin));
                 rows.indexed_iter_mut().for_each(|((draw, unit), sum)| {
-                    *sum += loadings[draw] * f64::from(weights[unit * self.posterior.draws() + draw])
+                    *sum += loadings[draw] * f64::from(weights[(units.start + unit) * self.posterior.draws() + draw])
                 });
             }
         }
@@ -137,9 +146,9 @@ impl Layers<'_> {
         layer: usize,
         number: usize,
         component: &Component,
+        draws: &Array2<f64>,
         spectra: Option<ArrayView2<f64>>,
-    ) -> Result<ConsensusComponent> {
-        let draws = self.pooled_draws(layer, component)?;
+    ) -> ConsensusComponent {
         let spreads = |draws: &Array2<f64>| {
             let values: Vec<f32> = draws.t().iter().map(|&value| value as f32).collect();
             let marginals = self.posterior.marginals(draws.nrows() / self.posterior.draws(), &values);
@@ -148,13 +157,13 @@ impl Layers<'_> {
                 .map(|one| Spread { mean: one.mean, q025: one.q025, q975: one.q975 })
                 .collect::<Vec<_>>()
         };
-        let weights = spreads(&draws);
+        let weights = spreads(draws);
         let entropies: Vec<f64> = draws.rows().into_iter().map(|row| entropy(&row.to_vec())).collect();
         let entropy = Summariser::new(draws.nrows() / self.posterior.draws(), self.posterior.draws()).full(&entropies);
         let share_of_r = |(chain, twins): (usize, &Vec<(usize, f64)>)| {
             twins.iter().map(|twin| self.share_of_r(chain, twin.0)).sum::<f64>()
         };
-        Ok(ConsensusComponent {
+        ConsensusComponent {
             name: format!("M{number}"),
             projected: spectra.map_or_else(|| weights.clone(), |spectra| spreads(&project(draws.view(), spectra))),
             members: members(&weights.iter().map(|weight| weight.mean).collect::<Vec<_>>()),
@@ -170,6 +179,6 @@ impl Layers<'_> {
             entropy: entropy.mean,
             entropy_ess: entropy.ess_bulk,
             matched: None,
-        })
+        }
     }
 }

@@ -28,7 +28,7 @@ impl ConsensusLayer {
                 values(&self.components[component])[at].mean
             }),
         };
-        let units_are_learned = self.layer > 1 && self.units[0] == crate::names::learned(self.layer - 2, 0);
+        let units_are_learned = self.layer > 1 && self.units[0].ends_with(&crate::names::learned(self.layer - 2, 0));
         let over_units = (!units_are_learned).then(|| over(&self.units, |component| &component.weights));
         over_units.into_iter().chain([over(&self.features, |component| &component.projected)]).collect()
     }

@@ -34,7 +34,7 @@ pub fn write_consensus(store: &dyn Store, layers: &[ConsensusLayer]) -> Result<(
         ("match", Column::text(rows.iter().map(|row| row.1.matched.as_ref().map_or("", |matched| &matched.0)))),
         ("match_distance", number(|one| Some(one.matched.as_ref()?.1))),
     ];
-    store.write_table(of_components, columns)
+    store.write_table(of_components, with_blocks(columns, rows.iter().copied()))
 }
 
 fn by_feature<'a>(
@@ -45,7 +45,7 @@ fn by_feature<'a>(
         .iter()
         .flat_map(|&row| weights(row).0.iter().zip(weights(row).1).map(move |(feature, spread)| (row, feature, spread)))
         .collect();
-    vec![
+    let columns = vec![
         ("layer", Column::whole(cells.iter().map(|cell| cell.0.0.layer as u64))),
         ("component", Column::text(cells.iter().map(|cell| &cell.0.1.name))),
         ("feature", Column::text(cells.iter().map(|cell| cell.1))),
@@ -54,5 +54,15 @@ fn by_feature<'a>(
         ("q975", Column::single(cells.iter().map(|cell| cell.2.q975))),
         ("silhouette", Column::single(cells.iter().map(|cell| cell.0.1.silhouette))),
         ("robust", Column::flag(cells.iter().map(|cell| cell.0.1.robust))),
-    ]
+    ];
+    with_blocks(columns, cells.iter().map(|cell| cell.0))
+}
+
+/// Adds the column `block`, if there are several.
+fn with_blocks<'a>(mut columns: Columns<'static>, rows: impl Iterator<Item = Row<'a>>) -> Columns<'static> {
+    let blocks = Vec::from_iter(rows.flat_map(|row| &row.0.block));
+    if !blocks.is_empty() {
+        columns.insert(2, ("block", Column::text(blocks)));
+    }
+    columns
 }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use mbn_data::Dataset;
+use mbn_data::Block;
 use mbn_formats::Builtin;
 use serde::{Deserialize, Serialize};
 
@@ -88,8 +88,8 @@ impl Config {
     }
 
     /// Makes sure that several blocks have a layer to share, and says so if it had to add one.
-    pub(crate) fn settle_blocks(&mut self, data: &Dataset) -> Result<Option<String>> {
-        if data.blocks().len() == 1 {
+    pub(crate) fn settle_blocks(&mut self, blocks: &[Block]) -> Result<Option<String>> {
+        if blocks.len() == 1 {
             return Ok(None);
         }
         if self.task == Task::Attribute {
@@ -100,7 +100,7 @@ impl Config {
         }
         match self.layers[..] {
             [] => Err(bad_setting("layers", "several tables need a layer to share: give <layers>, such as 8", &[])),
-            [width] if data.blocks().iter().any(|block| block.catalogue.is_none()) => {
+            [width] if blocks.iter().any(|block| block.catalogue.is_none()) => {
                 self.layers.push(width);
                 Ok(Some(format!(
                     "each block without a catalogue has {width} components of its own, and all share a layer of {width} above them"

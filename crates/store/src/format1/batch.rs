@@ -44,6 +44,19 @@ impl Tumour {
         let p_present = estimates.iter().map(|one| one.p_present).collect();
         let pair = |(first, second, correlation)| format2::Pair { first, second, correlation };
         let (pairs, plan) = (pairs.into_iter().map(pair).collect(), plan.migrate());
-        format2::Sample { mean, sd, q025, q50, q975, rhat, ess_bulk, p_present, pairs, loss, block_losses: Vec::new(), plan }
+        format2::Sample {
+            mean,
+            sd,
+            q025,
+            q50,
+            q975,
+            rhat,
+            ess_bulk,
+            p_present,
+            pairs,
+            loss,
+            block_losses: Vec::new(),
+            plan,
+        }
     }
 }

@@ -97,6 +97,11 @@ impl Sample {
         let estimates = (0..self.mean.len()).map(estimate).collect::<Option<_>>().ok_or("a sample lacks estimates")?;
         let pair = |&Pair { first, second, correlation }| live::Pair { components: (first, second), correlation };
         let summary = live::SampleSummary { estimates, pairs: self.pairs.iter().map(pair).collect() };
-        Ok(live::SampleResult { summary, loss: self.loss, block_losses: self.block_losses, plan: self.plan.into_live()? })
+        Ok(live::SampleResult {
+            summary,
+            loss: self.loss,
+            block_losses: self.block_losses,
+            plan: self.plan.into_live()?,
+        })
     }
 }
