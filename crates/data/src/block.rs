@@ -23,6 +23,8 @@ pub struct Block {
     pub catalogue: Option<Arc<Signatures>>,
     /// Their weights before they were normalised, where an output needs those.
     pub catalogue_as_given: Option<Arc<Matrix>>,
+    /// The samples that its table lacks, in ascending order. Their rows are empty.
+    pub missing: Vec<usize>,
 }
 
 /// A catalogue whose channels are in the order of a block's features.
@@ -70,7 +72,13 @@ impl Block {
 
     /// A block with no held-out counts and no catalogue.
     pub fn new(name: &str, features: Vec<String>, train: Counts) -> Self {
-        Self { name: name.into(), features, train: train.into(), test: None, catalogue: None, catalogue_as_given: None }
+        let (name, train, missing) = (name.into(), train.into(), Vec::new());
+        Self { name, features, train, test: None, catalogue: None, catalogue_as_given: None, missing }
+    }
+
+    /// Whether its table lacks this sample.
+    pub fn lacks(&self, sample: usize) -> bool {
+        self.missing.binary_search(&sample).is_ok()
     }
 
     /// A sample's fitted counts, zeros included.

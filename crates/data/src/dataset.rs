@@ -61,6 +61,20 @@ impl Dataset {
         }
     }
 
+    /// Where each block's own lie among so many `components`, which are listed block after block.
+    /// Blocks without a catalogue have equally many.
+    pub fn component_ranges(&self, components: usize) -> Vec<Range<usize>> {
+        let fixed = Vec::from_iter(self.blocks.iter().map(|block| Some(block.catalogue.as_ref()?.names.len())));
+        let learned = fixed.iter().filter(|width| width.is_none()).count();
+        let each = components.saturating_sub(fixed.iter().flatten().sum()) / learned.max(1);
+        end_to_end(fixed.into_iter().map(|width| width.unwrap_or(each)))
+    }
+
+    /// Where each block's own lie among all features, listed block after block.
+    pub fn feature_ranges(&self) -> Vec<Range<usize>> {
+        end_to_end(self.blocks.iter().map(|block| block.features.len()))
+    }
+
     /// The sum of the counts to fit.
     pub fn train_total(&self) -> u64 {
         self.blocks.iter().map(|block| block.train.total()).sum()
@@ -109,9 +123,14 @@ impl Dataset {
             test: block.test.as_ref().map(|test| test.select(samples.clone())),
             catalogue: block.catalogue.clone(),
             catalogue_as_given: block.catalogue_as_given.clone(),
+            missing: (0..samples.len()).filter(|place| block.lacks(samples.start + place)).collect(),
         };
         Self { samples: self.samples[samples.clone()].into(), blocks: self.blocks.iter().map(select).collect() }
     }
+}
+
+fn end_to_end(widths: impl Iterator<Item = usize>) -> Vec<Range<usize>> {
+    widths.scan(0, |end, width| Some(std::mem::replace(end, *end + width)..*end)).collect()
 }
 
 #[cfg(test)]

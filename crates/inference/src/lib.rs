@@ -49,6 +49,7 @@ pub use recorder::{Draw, EXPOSURES, Layout, PARAMETERS, Recorder};
 pub use snapshot::{Prior, Snapshot, Stored};
 pub use store::{Chunk, Store};
 pub use summary::{
-    Alignment, Estimate, LOOSE, LOOSE_RHAT, Pair, Posterior, STRICT, SampleSummary, Stop, Summary, Target, Verdict,
+    Alignment, BlockSummary, Estimate, LOOSE, LOOSE_RHAT, Pair, Posterior, STRICT, SampleSummary, Stop, Summary,
+    Target, Verdict,
 };
 pub use table::{Column, Columns, Table, TableWriter};

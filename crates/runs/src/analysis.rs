@@ -41,11 +41,11 @@ impl Analysis {
     /// Takes counts and any catalogue from `data`, rather than from the configuration's files.
     pub fn new(mut config: Config, data: Dataset, observer: &dyn Observer) -> Result<Self> {
         // A catalogue that is given stands where a file's name would, so no built-in one is assumed.
-        let given = data.blocks()[0].catalogue.as_ref().map(|catalogue| catalogue.title.clone().into());
+        let given = data.blocks().iter().find_map(|block| Some(block.catalogue.as_ref()?.title.clone().into()));
         config.signatures = config.signatures.or(given);
         config.check()?;
         let prior = config.settle(observer)?;
-        if config.signatures.is_some() && data.blocks()[0].catalogue.is_none() {
+        if config.signatures.is_some() && data.blocks().iter().all(|block| block.catalogue.is_none()) {
             return Err(bad_setting("signatures", "these settings need a catalogue, but the data have none", &[]));
         }
         Self::borrow(config, Inputs { data, prior: None, notices: Vec::new() }, prior, observer)
@@ -62,6 +62,7 @@ impl Analysis {
         prior: Option<PriorFile>,
         observer: &dyn Observer,
     ) -> Result<Self> {
+        inputs.notices.extend(config.settle_blocks(inputs.data.blocks())?.inspect(|notice| observer.notice(notice)));
         config.settle_prior(prior, &mut inputs)?;
         inputs::hold_out(&config, &mut inputs.data)?;
         let mut analysis = Self::assemble(config, inputs)?;

@@ -45,6 +45,22 @@ impl Split {
 
 /// Reads the inputs. In `config`, `cosmic` becomes the version that it stands for today.
 pub(crate) fn load(config: &mut Config, observer: &dyn Observer) -> Result<Inputs> {
+    if !config.blocks.is_empty() {
+        return crate::blocks::load(config, observer);
+    }
+    let mut files = FilesRead::default();
+    let choose = |config: &mut _, table: &CountTable, note: &mut dyn FnMut(_)| load_catalogue(config, table.scheme(), note);
+    let inputs = load_table(config, observer, &mut files, choose)?;
+    files.check_effect(&config.read).map(|()| inputs)
+}
+
+/// Reads one table, beside the catalogue that `choose` gives it.
+pub(crate) fn load_table(
+    config: &mut Config,
+    observer: &dyn Observer,
+    files: &mut FilesRead,
+    choose: impl FnOnce(&mut Config, &CountTable, &mut dyn FnMut(String)) -> Result<Option<Chosen>>,
+) -> Result<Inputs> {
     let (mut notices, given) = (Vec::new(), &config.clone());
     let no_counts = || bad_setting("counts", "no counts: name a file, or set `counts` in the configuration", &[]);
     let path = given.counts.as_deref().ok_or_else(no_counts)?;
@@ -52,20 +68,18 @@ pub(crate) fn load(config: &mut Config, observer: &dyn Observer) -> Result<Input
         observer.notice(&text);
         notices.push(text);
     };
-    let mut files = Vec::new();
     let mut read = |path: &Path| -> Result<CountTable> {
         let (table, findings) = read_counts(path, &given.read).map_err(unreadable)?;
         observer.notice(&findings.one_line());
         findings.notices().iter().cloned().for_each(&mut note);
-        files.push(findings);
+        files.counts.push(findings);
         Ok(table)
     };
     let mut train = read(path)?;
     let mut test = given.test.as_deref().map(|path| read(path).map(|table| (path, table))).transpose()?;
     let (mut signatures, mut as_given) = (None, None);
-    let catalogue = load_catalogue(config, train.scheme(), &mut note)?;
-    check_effect(&given.read, files, catalogue.as_ref().and_then(|(_, _, file)| file.clone()))?;
-    if let Some((title, catalogue, _)) = catalogue {
+    if let Some((title, catalogue, file)) = choose(config, &train, &mut note)? {
+        files.catalogues.extend(file);
         let matched = |table, path: &Path| {
             match_features(table, &catalogue).map_err(|cause| {
                 bad_table(Some(format!("{} against {title}", path.display())), &cause, cause.setting())
@@ -89,12 +103,22 @@ pub(crate) fn load(config: &mut Config, observer: &dyn Observer) -> Result<Input
     Ok(Inputs { data, prior: None, notices })
 }
 
-/// Each option must bear on the `counts`, or else on the `catalogue` if that shares it.
-fn check_effect(options: &ReadOptions, counts: Vec<Findings>, catalogue: Option<Findings>) -> Result<()> {
-    let mut unshared = options.clone();
-    (unshared.encoding, unshared.channel_order) = (None, None);
-    unshared.check_effect(&counts).map_err(unreadable)?;
-    catalogue_options(options).check_effect(&Vec::from_iter(counts.into_iter().chain(catalogue))).map_err(unreadable)
+/// How each file was read.
+#[derive(Default)]
+pub(crate) struct FilesRead {
+    counts: Vec<Findings>,
+    catalogues: Vec<Findings>,
+}
+
+impl FilesRead {
+    /// Each option must bear on some counts, or else on a catalogue if that shares it.
+    pub fn check_effect(mut self, options: &ReadOptions) -> Result<()> {
+        let mut unshared = options.clone();
+        (unshared.encoding, unshared.channel_order) = (None, None);
+        unshared.check_effect(&self.counts).map_err(unreadable)?;
+        self.counts.append(&mut self.catalogues);
+        catalogue_options(options).check_effect(&self.counts).map_err(unreadable)
+    }
 }
 
 /// Holds out what a configuration with a settled prior asks for, and checks that a held-out table has counts.
@@ -112,13 +136,15 @@ pub(crate) fn hold_out(config: &Config, data: &mut Dataset) -> Result<()> {
     Err(bad_setting(setting, "{}no counts are held out, so there is no perplexity to find", &[&file]))
 }
 
-/// The configured catalogue with its title, and how its file was read. A built-in one is chosen for
-/// the counts' `scheme`.
+/// A catalogue with its title, and how its file was read.
+pub(crate) type Chosen = (String, Catalogue, Option<Findings>);
+
+/// The configured catalogue. A built-in one is chosen for the counts' `scheme`.
 pub(crate) fn load_catalogue(
     config: &mut Config,
     scheme: Option<Scheme>,
     note: &mut dyn FnMut(String),
-) -> Result<Option<(String, Catalogue, Option<Findings>)>> {
+) -> Result<Option<Chosen>> {
     let Some(path) = &config.signatures.clone() else { return Ok(None) };
     let (title, catalogue, file) = if let Some(name) = config.builtin_name() {
         // Counts without a scheme fail when they are matched, with a message that says why.
@@ -150,7 +176,7 @@ fn catalogue_options(counts: &ReadOptions) -> ReadOptions {
 }
 
 /// Each input that is an ordinary file, by its key. A pipe cannot be read twice.
-pub(crate) fn input_files(config: &Config) -> impl Iterator<Item = (&'static str, &PathBuf)> {
+pub(crate) fn input_files(config: &Config) -> impl Iterator<Item = (String, &PathBuf)> {
     let catalogue = config.signatures.as_ref().filter(|_| config.builtin_name().is_none());
     let named = [
         ("counts", config.counts.as_ref()),
@@ -161,16 +187,18 @@ pub(crate) fn input_files(config: &Config) -> impl Iterator<Item = (&'static str
         ("sample_names", config.read.sample_names.as_ref()),
         ("feature_names", config.read.feature_names.as_ref()),
     ];
-    named
-        .into_iter()
-        .filter_map(|(key, path)| Some((key, path.filter(|path| path.is_file() && !path.starts_with("/dev"))?)))
+    let of_blocks = (1..)
+        .zip(&config.blocks)
+        .flat_map(|(number, block)| block.files().map(move |(key, path)| (format!("block_{number}_{key}"), path)));
+    let named = named.into_iter().filter_map(|(key, path)| Some((key.into(), path?)));
+    named.chain(of_blocks).filter(|(_, path)| path.is_file() && !path.starts_with("/dev"))
 }
 
 pub(crate) fn input_hashes(config: &Config) -> Result<BTreeMap<String, String>> {
-    let hash = |(key, path): (&str, &PathBuf)| {
+    let hash = |(key, path): (String, &PathBuf)| {
         let mut hasher = Sha256::new();
         std::fs::File::open(path).and_then(|mut file| std::io::copy(&mut file, &mut hasher)).at("read", path)?;
-        Ok((key.to_owned(), format!("{:x}", hasher.finalize())))
+        Ok((key, format!("{:x}", hasher.finalize())))
     };
     input_files(config).map(hash).collect()
 }

@@ -2,6 +2,7 @@
 
 mod attribute;
 mod bad_input;
+mod blocks;
 mod causes;
 mod consensus;
 #[cfg(unix)]
