@@ -1,9 +1,11 @@
 //! The project's tasks. Each drives a release build of `mbn`, as a user would.
 
 mod bench;
+mod calls;
 mod check;
 mod cohort;
 mod dist;
+mod example;
 mod experiments;
 mod mbn;
 mod prior;
@@ -38,6 +40,8 @@ enum Task {
     Check(check::Check),
     /// Fit the built-in pan-cancer prior again
     Prior(prior::Prior),
+    /// Write the little genome and its calls in examples/ again
+    Example,
     /// Pack `mbn` with its docs and completions into target/dist
     Dist,
 }
@@ -52,6 +56,7 @@ fn main() -> anyhow::Result<()> {
         Task::Bench { which } => bench::run(which, &Mbn::build()?),
         Task::Check(check) => check.run(&Mbn::build()?),
         Task::Prior(prior) => prior.run(&Mbn::build()?),
+        Task::Example => example::run(&Mbn::build()?),
         Task::Dist => dist::run(&Mbn::build()?),
     }
 }

@@ -74,12 +74,21 @@ impl Mbn {
         command
     }
 
-    /// Runs `fit` or `attribute` into the scratch folder `name`, with (flag, path) pairs.
+    /// Runs `fit` or `attribute` into the scratch folder `name`, with (flag, path) pairs. A further table has no flag.
     pub fn run(&self, name: &str, words: &str, counts: &Path, files: &[(&str, &Path)]) -> Result<Finished> {
-        let (folder, log) = (self.scratch(name)?, self.scratch(&format!("{name}.log"))?);
+        let folder = self.scratch(name)?;
         let mut command = self.command(words);
-        command.args(files.iter().flat_map(|(flag, path)| [OsStr::new(flag), path.as_os_str()]));
         command.args(["--overwrite", "--out"]).arg(&folder).arg(counts);
+        let files = files.iter().flat_map(|(flag, path)| [OsStr::new(flag), path.as_os_str()]);
+        command.args(files.filter(|word| !word.is_empty()));
+        let (seconds, peak_megabytes) = self.measure(name, &mut command)?;
+        let summary = serde_json::from_slice(&std::fs::read(folder.join("summary.json"))?)?;
+        Ok(Finished { folder, summary, seconds, peak_megabytes })
+    }
+
+    /// The seconds and the peak megabytes of a command, whose messages go to the scratch file `name.log`.
+    pub fn measure(&self, name: &str, command: &mut Command) -> Result<(f64, Option<f64>)> {
+        let log = self.scratch(&format!("{name}.log"))?;
         let (started, mut peak_megabytes) = (Instant::now(), None);
         let mut child = command.stdout(Stdio::null()).stderr(std::fs::File::create(&log)?).spawn()?;
         while child.try_wait()?.is_none() {
@@ -88,8 +97,7 @@ impl Mbn {
         }
         let seconds = started.elapsed().as_secs_f64();
         ensure!(child.wait()?.success(), "{command:?} failed:\n{}", std::fs::read_to_string(log)?);
-        let summary = serde_json::from_slice(&std::fs::read(folder.join("summary.json"))?)?;
-        Ok(Finished { folder, summary, seconds, peak_megabytes })
+        Ok((seconds, peak_megabytes))
     }
 }
 

@@ -1,24 +1,27 @@
 //! `cargo xtask prior`: the built-in pan-cancer prior.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use mbn_attribution::AdaptivePrior;
+use mbn_attribution::{AdaptivePrior, JointPrior};
 use mbn_data::{Block, Dataset, Signatures};
 use mbn_formats::{Builtin, ReadOptions, Scheme, match_features, read_counts};
 use mbn_inference::{Key, Silent};
+use serde_json::{Value, json};
 
 use crate::cohort::Cohort;
 use crate::mbn::{Mbn, root};
 
-/// The clock-like signatures, which are in nearly every human tumour (Alexandrov et al. 2020).
-const BACKGROUND: [&str; 3] = ["SBS1", "SBS5", "SBS40a"];
+/// The signatures that are in nearly every human tumour (Alexandrov et al. 2020).
+const BACKGROUND: [&str; 6] = ["SBS1", "SBS5", "SBS40a", "ID1", "ID2", "ID5"];
 
-/// COSMIC's signatures up to SBS94 were extracted from these very genomes, or known before. Later ones come
-/// from other cohorts, so none of them can be common here. SBS39, which has no known cause, is so like SBS3
-/// that it would take its tumours.
+/// COSMIC's signatures up to SBS94, DBS11 and ID18 were extracted from these very genomes, or known before. Later
+/// ones come from other cohorts, so none of them can be common here. SBS39, which has no known cause, is so like
+/// SBS3 that it would take its tumours.
 fn is_latecomer(name: &str) -> bool {
-    name.trim_matches(char::is_alphabetic).parse().is_ok_and(|number: u32| number > 94 || number == 39)
+    let last = [("SBS", 94), ("DBS", 11), ("ID", 18)].into_iter().find(|class| name.starts_with(class.0));
+    let number = name.trim_matches(char::is_alphabetic).parse::<u32>().ok();
+    name == "SBS39" || last.zip(number).is_some_and(|(last, number)| number > last.1)
 }
 
 /// Every tenth genome stays out of the fit, so that the prior can be scored on it.
@@ -28,68 +31,99 @@ pub fn is_left_out(place: usize) -> bool {
 
 #[derive(clap::Args)]
 pub struct Prior {
-    /// Groups of tumours, each with its own signatures
-    #[arg(long, default_value = "16")]
-    groups: usize,
+    /// Fit the doublets, the indels and the links, from DBS78.tsv.gz and ID83.tsv.gz here, and keep the substitutions
+    #[arg(long, value_name = "DIR")]
+    folder: Option<PathBuf>,
+    /// Groups of tumours, each with its own signatures [default: 16; 1 with --folder]
+    #[arg(long)]
+    groups: Option<usize>,
     /// Leave out the tumours named in this file, one to a line, instead of every tenth
     #[arg(long, requires = "out")]
     without: Option<PathBuf>,
+    /// Keep the other classes of this prior [default: the built-in one]
+    #[arg(long, value_name = "FILE")]
+    from: Option<PathBuf>,
     /// Write the prior here, rather than into the source
     #[arg(long)]
     out: Option<PathBuf>,
-    /// Stop after the search, without the run that refines it
+    /// Refine each class by one short chain, which does not converge
     #[arg(long, requires = "out")]
     quick: bool,
 }
 
+const SHORT_RUN: &str = "--chains 1 --warmup 40 --draws 20";
+
 impl Prior {
     pub fn run(self, mbn: &Mbn) -> Result<()> {
-        let read =
-            |path: &PathBuf| std::fs::read_to_string(path).with_context(|| format!("cannot read {}", path.display()));
-        let without = self.without.as_ref().map(read).transpose()?;
-        let is_kept = |place, name: &str| match &without {
-            Some(names) => !names.lines().any(|line| line == name),
-            None => !is_left_out(place),
+        let built_in = root().join("crates/attribution/priors/pan-cancer.json");
+        let (mut prior, genomes) = (read(self.from.as_ref().unwrap_or(&built_in))?, Cohort::whole_genomes(mbn)?);
+        let left_out = match &self.without {
+            Some(path) => Vec::from_iter(read_text(path)?.lines().map(String::from)),
+            None => genomes.filter(|place, _| is_left_out(place)).samples.into_iter().map(|own| own.0).collect(),
         };
-        let genomes = Cohort::whole_genomes(mbn)?.filter(is_kept).write(mbn, "pan-cancer.tsv")?;
-        let (first, out) = (mbn.scratch("first-prior.json")?, root().join("crates/attribution/priors/pan-cancer.json"));
-        std::fs::write(&first, self.search(&genomes)?)?;
-        let out = self.out.as_ref().unwrap_or(&out);
-        if self.quick {
-            std::fs::copy(&first, out)?;
-        } else {
-            let run = mbn.run(
-                "pan-cancer",
-                &format!("attribute --groups {}", self.groups),
-                &genomes,
-                &[("--borrow", &first)],
-            )?;
-            let summary: serde_json::Value = serde_json::from_slice(&std::fs::read(run.folder.join("summary.json"))?)?;
-            ensure!(summary["converged"] == true, "the run in {} has not converged", run.folder.display());
-            std::fs::copy(run.folder.join("prior.json"), out)?;
-            println!("converged after {} sweeps, in {:.0} s", summary["sweeps"], run.seconds);
+        let kept =
+            |cohort: &Cohort, name| cohort.filter(|_, name| !left_out.iter().any(|own| own == name)).write(mbn, name);
+        let mut tables = vec![kept(&genomes, "SBS96.tsv")?];
+        for (folder, name) in self.folder.iter().flat_map(|folder| [(folder, "DBS78.tsv"), (folder, "ID83.tsv")]) {
+            tables.push(kept(&Cohort::read(mbn, &folder.join(format!("{name}.gz")))?, name)?);
         }
-        println!("wrote {}", out.display());
+        for table in &tables[usize::from(self.folder.is_some())..] {
+            let (class, channels) = self.fit(mbn, table)?;
+            prior.classes.retain(|own| !own.has_channels(&channels));
+            prior.classes.push(class);
+        }
+        if self.folder.is_some() {
+            prior.set_links(&JointPrior::default());
+            let unlinked = write(&mbn.scratch("unlinked.json")?, &prior)?;
+            let others = [("--borrow", unlinked.as_path()), ("", &tables[1]), ("", &tables[2])];
+            let run = mbn.run("links", "attribute --chains 2 --warmup 40 --draws 4", &tables[0], &others)?;
+            prior.set_links(&read(&run.folder.join("prior.json"))?);
+        }
+        println!("wrote {}", write(self.out.as_ref().unwrap_or(&built_in), &prior)?.display());
         Ok(())
     }
 
-    /// The text of a `prior.json` with the factors and groups that a search finds.
-    fn search(&self, genomes: &std::path::Path) -> Result<String> {
-        let builtin = Builtin::find(None, Scheme::Sbs96, None, false)?;
-        let matched = match_features(read_counts(genomes, &ReadOptions::default())?.0, &builtin.load())?;
-        let block = Block::new(Block::UNNAMED, matched.counts.features().into(), mbn_data::counts_of(&matched.counts)?);
+    /// One class's prior, and its channels. A search finds its factors and groups, and a run refines it.
+    fn fit(&self, mbn: &Mbn, table: &Path) -> Result<(AdaptivePrior, Vec<String>)> {
+        let counts = read_counts(table, &ReadOptions::default())?.0;
+        let builtin = Builtin::find(None, counts.scheme().context("the channels are of no class")?, None, false)?;
+        let matched = match_features(counts, &builtin.load())?;
+        let (channels, groups) =
+            (matched.counts.features(), self.groups.unwrap_or(if self.folder.is_some() { 1 } else { 16 }));
+        let block = Block::new(Block::UNNAMED, channels.into(), mbn_data::counts_of(&matched.counts)?);
         let data = Dataset::new(matched.counts.samples().into(), vec![block])?
             .with_catalogue(Signatures::new(builtin.to_string(), &matched.catalogue))?;
         let latecomers =
             Vec::from_iter(matched.catalogue.names().iter().map(String::as_str).filter(|name| is_latecomer(name)));
-        let prior = AdaptivePrior::search(&data, &BACKGROUND, &latecomers, self.groups, Key::new(1), &Silent)?;
-        let file = serde_json::json!({
-            "format": 1,
-            "model": "hurdle",
-            "signatures": builtin.name(),
-            "names": matched.catalogue.names(),
-            "prior": { AdaptivePrior::KIND: prior },
-        });
-        Ok(file.to_string())
+        let mut first = JointPrior::default();
+        first.classes.push(AdaptivePrior::search(&data, &BACKGROUND, &latecomers, groups, Key::new(1), &Silent)?);
+        let first = write(&mbn.scratch("first-prior.json")?, &first)?;
+        let words = format!("attribute --groups {groups} {}", if self.quick { SHORT_RUN } else { "" });
+        let run = mbn.run("pan-cancer", &words, table, &[("--borrow", &first)])?;
+        ensure!(
+            self.quick || run.summary["converged"] == true,
+            "the run in {} has not converged",
+            run.folder.display()
+        );
+        println!("{builtin}: {} sweeps, {:.0} s, {}", run.summary["sweeps"], run.seconds, run.memory());
+        Ok((read(&run.folder.join("prior.json"))?.classes.remove(0), channels.into()))
     }
+}
+
+fn read_text(path: &Path) -> Result<String> {
+    std::fs::read_to_string(path).with_context(|| format!("cannot read {}", path.display()))
+}
+
+fn read(path: &Path) -> Result<JointPrior> {
+    let file: Value = serde_json::from_str(&read_text(path)?)?;
+    let (kind, content) = file["prior"].as_object().and_then(|prior| prior.iter().next()).context("no prior")?;
+    Ok(JointPrior::read(&mbn_inference::Prior::of(kind, content)?)?)
+}
+
+fn write(path: &Path, prior: &JointPrior) -> Result<PathBuf> {
+    let catalogue = Builtin::find(None, Scheme::Sbs96, None, false)?.name();
+    let prior = json!({ JointPrior::KIND: prior });
+    let file = json!({ "format": 1, "model": "hurdle", "signatures": catalogue, "names": [], "prior": prior });
+    std::fs::write(path, file.to_string() + "\n")?;
+    Ok(path.into())
 }

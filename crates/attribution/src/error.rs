@@ -22,6 +22,9 @@ pub enum AttributionError {
     /// The prior was learned from other channels.
     #[error("the prior was learned from other channels than these counts have")]
     PriorChannels,
+    /// A link of the prior is damaged.
+    #[error("the prior's links must have strengths and costs from 0 to 1000")]
+    Links,
     /// The state is damaged, or was saved for other inputs.
     #[error("the saved state does not belong to these counts and signatures")]
     State,

@@ -1,10 +1,11 @@
 //! Signature attribution: negative binomial counts over exposures that may be exactly zero.
 //!
-//! [`Adaptive`] is the default model, whose catalogue bends to the cohort. The rest is the model without misfit:
-//! a [`Catalogue`] holds the signatures and is shared by all chains. A [`Cohort`] is one chain, and
+//! [`Adaptive`] is the default model, whose catalogue bends to the cohort, and [`Joint`] joins several classes of
+//! mutations in it. The rest is the model without misfit: a
+//! [`Catalogue`] holds the signatures and is shared by all chains. A [`Cohort`] is one chain, and
 //! its [`State`] resumes it. A [`Prior`] holds what a finished run learned, for use on other tumours.
 //! [`Hurdle`] is the model as the driver takes it, and a [`Rule`] turns any model's exposures into calls.
-//! `docs/attribution-model.md` gives the model and the moves.
+//! `docs/attribution-model.md` and `docs/hurdle-model.md` give the models and their moves.
 //!
 //! This crate does no I/O and makes no threads: it spreads tumours over the caller's rayon pool.
 //!
@@ -65,7 +66,7 @@ mod tests;
 mod tuning;
 mod workspace;
 
-pub use adaptive::{Adaptive, AdaptivePrior, Knowledge, Misfit};
+pub use adaptive::{Adaptive, AdaptivePrior, Joint, JointPrior, Knowledge, Misfit};
 pub use calls::{Rule, apportion};
 pub use catalogue::Catalogue;
 pub use cohort::Cohort;

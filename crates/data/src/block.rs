@@ -56,6 +56,17 @@ fn weights_of(catalogue: &Catalogue, signature: fn(&Catalogue, usize) -> &[f64])
     weights
 }
 
+/// Each part's rows over the columns of all, with zeros in the others' columns.
+pub fn block_diagonal(parts: &[&Matrix]) -> Matrix {
+    let (height, width) = (parts.iter().map(|part| part.height()).sum(), parts.iter().map(|part| part.width()).sum());
+    let (mut whole, mut top, mut left) = (Matrix::filled(height, width, 0.0), 0, 0);
+    for part in parts {
+        (top..).zip(part.rows()).for_each(|(at, row)| whole.row_mut(at)[left..][..row.len()].copy_from_slice(row));
+        (top, left) = (top + part.height(), left + part.width());
+    }
+    whole
+}
+
 /// The counts of a table that was read.
 pub fn counts_of(table: &CountTable) -> Result<Counts, DataError> {
     let mut counts = Counts::new(table.features().len());

@@ -18,7 +18,7 @@ mod dataset;
 mod error;
 mod join;
 
-pub use block::{Block, Signatures, counts_of, weights_as_given};
+pub use block::{Block, Signatures, block_diagonal, counts_of, weights_as_given};
 pub use dataset::Dataset;
 pub use error::DataError;
 pub use mbn_models::{Counts, Matrix};

@@ -95,6 +95,11 @@ pub struct ReadOptions {
     /// Take labels as they are, even if they look like mutation channels or annotations
     #[cfg_attr(feature = "clap", arg(long, help_heading = HEADING))]
     pub plain_labels: bool,
+
+    /// Tables in memory, which stand in for files
+    #[cfg_attr(feature = "clap", arg(skip))]
+    #[serde(skip)]
+    pub supplied: crate::Supplies,
 }
 
 #[cfg(feature = "clap")]
@@ -121,6 +126,7 @@ impl ReadOptions {
             missing_channels: flags.missing_channels.or(base.missing_channels),
             extra_channels: flags.extra_channels.or(base.extra_channels),
             plain_labels: flags.plain_labels || base.plain_labels,
+            supplied: base.supplied,
         };
     }
 

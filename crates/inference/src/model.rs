@@ -1,7 +1,7 @@
 //! What the driver asks of a model, and of one of its chains.
 
 use mbn_data::Matrix;
-use mbn_report::Report;
+use mbn_report::{Annotations, Report};
 
 use crate::{
     Alignment, Calls, Dataset, Draw, Fit, Key, Layout, Lengths, Observer, Posterior, Prior, Result, Round, STRICT,
@@ -62,9 +62,11 @@ pub trait Model: Send + Sync {
         None
     }
 
-    /// The catalogue's spectra as they were fitted, signatures by features.
+    /// The catalogue's spectra as they were fitted, signatures by features, block after block.
     fn spectra(&self, data: &Dataset, posterior: Option<&Posterior>) -> Result<Option<Matrix>> {
-        Ok(data.blocks()[0].catalogue.as_ref().map(|catalogue| catalogue.weights.clone()))
+        let parts: Option<Vec<_>> =
+            data.blocks().iter().map(|block| Some(&block.catalogue.as_ref()?.weights)).collect();
+        Ok(parts.map(|parts| mbn_data::block_diagonal(&parts)))
     }
 
     /// Writes any result tables beyond `exposures`, `parameters` and those of the calls.
@@ -92,6 +94,9 @@ pub trait Model: Send + Sync {
     fn add_to_report(&self, fit: &Fit, report: &mut Report) -> Result<()> {
         Ok(())
     }
+
+    /// Adds to what the report knows of the components from outside the run.
+    fn annotate(&self, annotations: &mut Annotations) {}
 }
 
 /// One Markov chain.

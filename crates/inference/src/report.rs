@@ -1,7 +1,7 @@
 //! The part of a report that every model has.
 
 use mbn_report::{
-    Annotations, Convergence, Exposure, Interval, MOST_SPECTRUM_FEATURES, Parameter, Report, Sample, Trace,
+    Annotations, Block, Convergence, Exposure, Interval, MOST_SPECTRUM_FEATURES, Parameter, Report, Sample, Trace,
 };
 
 use crate::{EXPOSURES, Fit, LOOSE_RHAT, Observer, Posterior, Result};
@@ -31,7 +31,7 @@ impl Fit<'_> {
             facts: self.facts(),
             notices: self.model.notices(self)?,
             perplexity: summary.perplexity.map(|one| Interval { value: one.value, low: one.low, high: one.high }),
-            features: self.data.blocks()[0].features.clone(),
+            features: self.data.blocks().iter().flat_map(|block| block.features.clone()).collect(),
             weights: self.spectra()?.iter().flat_map(|spectra| spectra.rows()).map(<[f64]>::to_vec).collect(),
             ..Report::default()
         };
@@ -43,9 +43,18 @@ impl Fit<'_> {
         Ok(report)
     }
 
-    /// What [`mbn_report::render_with`] shows beside the report: nothing, unless the model makes calls.
+    /// What [`mbn_report::render_with`] shows beside the report.
     pub fn annotations(&self) -> Annotations {
-        self.model.calls().map(|calls| calls.annotations(self.data)).unwrap_or_default()
+        let mut annotations = self.model.calls().map(|calls| calls.annotations(self.data)).unwrap_or_default();
+        let components = self.data.component_ranges(self.summary.components.first().copied().unwrap_or_default());
+        let blocks = self.data.blocks().iter().zip(components).zip(self.data.feature_ranges());
+        annotations.blocks.extend(blocks.map(|((block, components), features)| Block {
+            name: block.name.clone(),
+            components,
+            features,
+        }));
+        self.model.annotate(&mut annotations);
+        annotations
     }
 
     fn facts(&self) -> Vec<(String, String)> {
@@ -64,7 +73,7 @@ impl Fit<'_> {
     }
 
     fn add_samples(&self, report: &mut Report) -> Result<()> {
-        let (names, block) = (self.data.samples(), &self.data.blocks()[0]);
+        let (names, blocks) = (self.data.samples(), self.data.blocks());
         let width = self.summary.components.first().map_or(1, |&width| width.max(1));
         report.components = self.store.read_table(EXPOSURES, &["component"], width)?.texts("component")?;
         let shown = names.len().min(MOST_SAMPLES).min(MOST_EXPOSURES / width);
@@ -73,15 +82,15 @@ impl Fit<'_> {
         let exposures: Vec<Exposure> = (means.iter().zip(lows).zip(highs))
             .map(|((&mean, low), high)| Exposure { mean: mean as f32, low: low as f32, high: high as f32, call: None })
             .collect();
-        let features = block.features.len();
+        let features = report.features.len();
         let has_spectra = features <= MOST_SPECTRUM_FEATURES && shown * features <= 8 * MOST_EXPOSURES;
         for (sample, exposures) in exposures.chunks(width).enumerate() {
-            let total = block.train.totals()[sample].into();
+            let total = blocks.iter().map(|block| u64::from(block.train.totals()[sample])).sum();
             report.samples.push(Sample {
                 name: names[sample].clone(),
                 total,
                 flags: Vec::from_iter((total == 0).then(|| "no counts".into())),
-                counts: if has_spectra { block.dense_row(sample) } else { Vec::new() },
+                counts: blocks.iter().filter(|_| has_spectra).flat_map(|block| block.dense_row(sample)).collect(),
                 exposures: exposures.to_vec(),
             });
         }

@@ -36,6 +36,10 @@ impl Column {
         Arc::new(Int64Array::from_iter_values(values.into_iter().map(|value| value as i64)))
     }
 
+    pub fn whole_or_empty(values: impl IntoIterator<Item = Option<u64>>) -> ArrayRef {
+        Arc::new(Int64Array::from_iter(values.into_iter().map(|value| Some(value? as i64))))
+    }
+
     pub fn flag(values: impl IntoIterator<Item = bool>) -> ArrayRef {
         Arc::new(BooleanArray::from_iter(values.into_iter().map(Some)))
     }

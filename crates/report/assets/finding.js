@@ -6,9 +6,9 @@ const listed = (parts) => new Intl.ListFormat("en-GB").format(parts);
 const roundShare = (share) => (share < 0.005 ? "under 1 %" : `${whole(100 * share)} %`);
 
 /** The signatures that pass `keep`, summed by cause, largest first. Without causes each stands alone. */
-function byCause(sample, keep) {
+function byCause(sample, block, keep) {
   const groups = new Map();
-  for (const component of largestFirst(sample.mean).filter((component) => keep(sample, component))) {
+  for (const component of largestFirst(sample.mean, block).filter((component) => keep(sample, component))) {
     const cause = (causes ?? components)[component];
     const { share, names } = groups.get(cause) ?? { share: 0, names: [] };
     groups.set(cause, { cause, share: share + sample.mean[component], names: [...names, components[component]] });
@@ -31,9 +31,9 @@ function sharesInWords(groups, ofWhat) {
   return listed(parts);
 }
 
-function findings(sample) {
-  if (sample.total === 0) return [`This ${words.sample} has no ${words.count}s, so nothing is called.`];
-  const [confident, possible] = [isConfident, isPossible].map((keep) => byCause(sample, keep));
+function findings(sample, block) {
+  if (block.totals[sample.index] === 0) return [`This ${words.sample} has no ${words.count}s${hasBlocks ? " of this class" : ""}, so nothing is called.`];
+  const [confident, possible] = [isConfident, isPossible].map((keep) => byCause(sample, block, keep));
   const ofAll = ` of this ${words.sample}'s ${words.count}s`;
   const lead = confident.length
     ? `Confident calls attribute ${sharesInWords(confident, ofAll)}.`
@@ -43,6 +43,9 @@ function findings(sample) {
 }
 
 function drawFinding(sample) {
-  byId("finding").replaceChildren(...findings(sample).map((sentence) => html("p", {}, sentence)));
+  const paragraphs = hasBlocks
+    ? [...blocks.map((block) => [html("strong", {}, `${block.name}. `), findings(sample, block).join(" ")]), ...spanning(sample)]
+    : findings(sample, blocks[0]);
+  byId("finding").replaceChildren(...paragraphs.map((paragraph) => html("p", {}, paragraph)));
 }
 

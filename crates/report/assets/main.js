@@ -1,6 +1,6 @@
 // The page's state, and what changes it.
 
-const state = { shown: [], page: 0, chosen: null, focus: null, sortColumn: "main", reversed: false };
+const state = { shown: [], page: 0, chosen: null, focus: null, sortColumn: "main", reversed: false, block: blocks[0] };
 
 function drawCohort() {
   // Redrawing replaces the table's buttons, so the keyboard's place is put back.
@@ -27,7 +27,7 @@ function choose(sample) {
   state.page = Math.floor(state.shown.indexOf(sample) / PAGE_SIZE);
   drawCohort();
   drawSample(sample);
-  byId(spectra ? "spectrum" : "sample-facts").scrollIntoView({ block: "nearest" });
+  byId(hasSpectra ? "spectrum" : "sample-facts").scrollIntoView({ block: "nearest" });
 }
 
 function sort(column) {
@@ -36,7 +36,14 @@ function sort(column) {
   refilter();
 }
 
+function showBlock(block) {
+  state.block = block;
+  if (hasBlocks) byId("block").value = blocks.indexOf(block);
+  drawLegend(block, focusOn);
+}
+
 function focusOn(component) {
+  if (component !== null && blockOf(component) !== state.block) showBlock(blockOf(component));
   Object.assign(state, { focus: component, sortColumn: component === null ? "main" : "focus", reversed: false });
   refilter();
 }
@@ -52,7 +59,7 @@ byId("component").addEventListener("change", ({ target }) => focusOn(target.valu
 byId("previous").addEventListener("click", () => turnPage(-1));
 byId("next").addEventListener("click", () => turnPage(1));
 byId("show-all").addEventListener("change", () => drawExposures(state.chosen));
-byId("stack").addEventListener("mousemove", (event) => drawReadout(sampleUnder(event, state.shown)));
+byId("stack").addEventListener("mousemove", (event) => drawReadout(sampleUnder(event, state.shown), state.block));
 byId("stack").addEventListener("mouseleave", () => drawReadout(null));
 byId("stack").addEventListener("click", (event) => {
   const sample = sampleUnder(event, state.shown);
@@ -60,8 +67,17 @@ byId("stack").addEventListener("click", (event) => {
 });
 window.addEventListener("resize", () => drawStack(state));
 
+if (hasBlocks) {
+  byId("block").replaceChildren(...blocks.map(({ name }, value) => html("option", { value }, name)));
+  byId("block").addEventListener("change", ({ target }) => {
+    showBlock(blocks[target.value]);
+    focusOn(null);
+  });
+}
+
 drawFilters();
-drawLegend(focusOn);
+showBlock(blocks[0]);
+if (byId("processes")) drawProcesses();
 if (hasCalls) drawSignatures(focusOn);
 if (adaptations.size > 0) drawAdapted();
 refilter();

@@ -5,8 +5,8 @@ const LISTED_FROM = 0.02;
 const MOST_ABSENT_LISTED = 6;
 const MOST_LISTED = 15;
 
-function listedComponents(sample) {
-  const all = largestFirst(sample.mean);
+function listedComponents(sample, block) {
+  const all = largestFirst(sample.mean, block);
   const present = [isConfident, isPossible].flatMap((keep) => all.filter((component) => keep(sample, component)));
   const rest = all.filter((component) => !sample.called.has(component));
   if (byId("show-all").checked) return [...present, ...rest];
@@ -63,14 +63,21 @@ function drawExposures(sample) {
   );
   const table = byId("exposures");
   table.tHead.replaceChildren(headings);
-  table.tBodies[0].replaceChildren(...listedComponents(sample).map((component) => exposureRow(sample, component, ticks, along)));
+  const rows = (block) => [
+    ...(hasBlocks ? [html("tr", { class: "block" }, html("th", { colspan: headings.cells.length }, block.name))] : []),
+    ...listedComponents(sample, block).map((component) => exposureRow(sample, component, ticks, along)),
+  ];
+  const isShown = (block) => !(hasBlocks && hasCalls) || block.totals[sample.index] > 0;
+  table.tBodies[0].replaceChildren(...blocks.filter(isShown).flatMap(rows));
 }
 
 function drawSample(sample) {
   byId("sample-name").textContent = sample.name;
   const facts = [counted(sample.total, words.count)];
   if (sample.total === 0) facts.push("so these exposures are only what the model expects of any " + words.sample);
-  else if (spectra && similarity(sample) > 0) facts.push(`cosine similarity of observed and fitted ${similarity(sample).toFixed(3)}`);
+  else if (hasSpectra && !hasBlocks && similarity(sample, blocks[0]) > 0) {
+    facts.push(`cosine similarity of observed and fitted ${similarity(sample, blocks[0]).toFixed(3)}`);
+  }
   byId("sample-facts").replaceChildren(`${facts.join(", ")}. `, ...flagChips(sample));
   byId("show-all-label").textContent = `Show all ${counted(components.length, words.component)}`;
   if (hasCalls) drawFinding(sample);

@@ -1,6 +1,6 @@
 // The called signatures over the cohort: their causes, and how their spectra were adapted.
 
-const adaptations = new Map(spectra?.adapted.map((one) => [one.component, one]));
+const adaptations = new Map(blocks.flatMap(({ spectra }) => spectra?.adapted ?? []).map((one) => [one.component, one]));
 /** Those that moved far are unfolded as well. */
 const ADAPTED_UNFOLDED = 2;
 
@@ -18,15 +18,18 @@ function drawSignatures(sortBy) {
     return html("tr", {}, html("td", {}, name, farFlag(component)), causeCell(component), figures.map(number("td")));
   };
   const headings = [`Confident in (${words.sample}s)`, "Possible in", "Mean share of the cohort"].map(number("th"));
-  const called = largestFirst(cohortShare).filter((component) => samples.some((sample) => sample.called.has(component)));
+  const called = blocks
+    .flatMap((block) => largestFirst(cohortShare, block))
+    .filter((component) => samples.some((sample) => sample.called.has(component)));
   const table = byId("signature-table");
   table.tHead.replaceChildren(html("tr", {}, html("th", {}, capitalised(words.component)), causeHeading(), headings));
   table.tBodies[0].replaceChildren(...called.map(row));
 }
 
 function adaptedFigure({ component, catalogue }) {
-  const [bars, rings] = [weights[component], readRows(catalogue, 1, data.steps.weight)[0]];
-  return spectrumFigure({
+  const block = blockOf(component);
+  const [bars, rings] = [weights[component], readRows(block, catalogue, 1, data.steps.weight)[0]];
+  return spectrumFigure(block, {
     bars,
     rings,
     lowestTop: 0.01,
@@ -46,9 +49,9 @@ function drawAdapted() {
       { open: isFar || index < ADAPTED_UNFOLDED ? "" : null },
       html("summary", {}, html("strong", {}, components[component]), heading, farFlag(component)),
       html("div", { class: "wide" }, adaptedFigure(one)),
-      spectrumCaption("Bars are the adapted spectrum and rings are the catalogue's"),
+      spectrumCaption(blockOf(component), "Bars are the adapted spectrum and rings are the catalogue's"),
     );
   };
-  byId("adapted-spectra").replaceChildren(...spectra.adapted.map(entry));
+  byId("adapted-spectra").replaceChildren(...[...adaptations.values()].map(entry));
 }
 

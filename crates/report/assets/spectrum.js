@@ -2,7 +2,7 @@
 
 const SPECTRUM = { left: 58, width: 1136, top: 30, height: 180 };
 
-function spectrumFigure({ bars: heights, rings, lowestTop, label, tick: heightLabel, describe }) {
+function spectrumFigure({ spectra }, { bars: heights, rings, lowestTop, label, tick: heightLabel, describe }) {
   const { left, width, top, height } = SPECTRUM;
   const highest = 1.05 * Math.max(lowestTop, ...heights, ...rings);
   const up = (count) => top + height * (1 - count / highest);
@@ -46,19 +46,23 @@ function spectrumFigure({ bars: heights, rings, lowestTop, label, tick: heightLa
   return svg("svg", { viewBox, role: "img", "aria-label": label }, grid, bars, bands);
 }
 
-const spectrumCaption = (text) => html("p", { class: "hint" }, `${text}${spectra.key ? `. Types: ${spectra.key}` : ""}.`);
+const spectrumCaption = ({ spectra }, text) => html("p", { class: "hint" }, `${text}${spectra.key ? `. Types: ${spectra.key}` : ""}.`);
 
-function drawSpectrum(sample) {
-  const hasCounts = spectra && sample.observed.some((count) => count > 0);
-  if (!hasCounts) return byId("spectrum").replaceChildren();
-  const figure = spectrumFigure({
-    bars: sample.observed,
-    rings: fitted(sample),
+function sampleFigure(sample, block) {
+  const observed = block.counts[sample.index];
+  if (!observed.some((count) => count > 0)) return [];
+  const figure = spectrumFigure(block, {
+    bars: observed,
+    rings: fitted(sample, block),
     lowestTop: 4,
     label: "Observed and fitted spectrum",
     tick: whole,
     describe: (bar, ring) => `${whole(bar)} observed, ${ring.toFixed(1)} fitted`,
   });
-  byId("spectrum").replaceChildren(figure, spectrumCaption(`Bars are observed ${words.count}s and rings are fitted`));
+  const facts = `${block.name}: ${counted(sumOf(observed), words.count)}, cosine ${similarity(sample, block).toFixed(3)}. `;
+  return [figure, spectrumCaption(block, `${hasBlocks ? facts : ""}Bars are observed ${words.count}s and rings are fitted`)];
 }
 
+function drawSpectrum(sample) {
+  byId("spectrum").replaceChildren(...(hasSpectra ? blocks : []).flatMap((block) => sampleFigure(sample, block)));
+}

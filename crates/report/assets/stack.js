@@ -13,7 +13,7 @@ function stackWidth(shown) {
   return Math.max(1, Math.min(byId("stack").clientWidth - STACK.left, STACK.widestBar * shown.length));
 }
 
-function drawStack({ shown, chosen, focus }) {
+function drawStack({ shown, chosen, focus, block }) {
   const canvas = byId("stack");
   canvas.style.height = `${STACK.top + STACK.height + 18 + nameRoom}px`;
   const ratio = window.devicePixelRatio;
@@ -26,14 +26,15 @@ function drawStack({ shown, chosen, focus }) {
   const columns = Math.min(shown.length, Math.floor(width * ratio));
   const edge = (column) => Math.round((STACK.left + (column * width) / columns) * ratio) / ratio;
   const gap = width / columns >= 6 ? 1 : 0;
-  const largestTotal = shown.reduce((most, sample) => Math.max(most, sample.total), 10);
+  const largestTotal = shown.reduce((most, sample) => Math.max(most, block.totals[sample.index]), 10);
   const decades = 2 * Math.ceil(Math.log10(largestTotal) / 2);
   // The component in focus lies at the bottom, where it is easiest to read.
+  const { coloured } = block;
   const layers = focus === null ? coloured : [focus, ...coloured.filter((component) => component !== focus)];
 
   for (let column = 0; column < columns; column++) {
     const [start, end] = [column, column + 1].map((index) => Math.floor((index * shown.length) / columns));
-    drawColumn(pen, shown.slice(start, end), edge(column), edge(column + 1) - edge(column) - gap, decades, layers);
+    drawColumn(pen, shown.slice(start, end), edge(column), edge(column + 1) - edge(column) - gap, decades, layers, block);
   }
   drawStackAxes(pen, decades);
   if (shown.includes(chosen)) {
@@ -53,9 +54,9 @@ function drawNames(pen, shown, pitch) {
   });
 }
 
-function drawColumn(pen, group, x, width, decades, layers) {
+function drawColumn(pen, group, x, width, decades, layers, { totals }) {
   const meanOf = (value) => group.reduce((sum, sample) => sum + value(sample), 0) / group.length;
-  const height = (STACK.totalsHeight * meanOf((sample) => Math.log10(Math.max(1, sample.total)))) / decades;
+  const height = (STACK.totalsHeight * meanOf((sample) => Math.log10(Math.max(1, totals[sample.index])))) / decades;
   pen.fillStyle = "#7b8794";
   pen.fillRect(x, STACK.totalsTop + STACK.totalsHeight - height, width, height);
 
@@ -88,14 +89,14 @@ function drawStackAxes(pen, decades) {
 const sampleUnder = (event, shown) =>
   shown[Math.floor(((event.offsetX - STACK.left) / stackWidth(shown)) * shown.length)];
 
-function drawReadout(sample) {
+function drawReadout(sample, block) {
   const parts = sample
-    ? [html("strong", { class: "share" }, sample.name), ...shareChips(sample, 5)]
+    ? [html("strong", { class: "share" }, sample.name), ...shareChips(sample, block, 5)]
     : [];
   byId("stack-readout").replaceChildren(...parts);
 }
 
-function drawLegend(sortBy) {
+function drawLegend({ coloured, components: own }, sortBy) {
   const entries = coloured.map((component) =>
     html(
       "button",
@@ -105,7 +106,7 @@ function drawLegend(sortBy) {
       html("small", {}, `${percentage(cohortShare[component])} %`),
     ),
   );
-  const others = components.length - coloured.length;
+  const others = own.length - coloured.length;
   if (others > 0) entries.push(html("span", {}, swatch(OTHER_COLOUR), counted(others, "other")));
   byId("legend").replaceChildren(...entries);
 }

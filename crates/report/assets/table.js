@@ -5,7 +5,9 @@ const naturalOrder = new Intl.Collator("en", { numeric: true }).compare;
 const descendingBy = (value) => (a, b) => value(b) - value(a);
 
 /** The columns, with one for the component in focus, if any. `compare` is the first order. */
-function tableColumns(focus) {
+function tableColumns(focus, block) {
+  const [total, main] = [block.totals, block.mains].map((values) => (sample) => values[sample.index]);
+  const fit = (sample) => similarity(sample, block);
   const columns = [
     {
       id: "name",
@@ -18,16 +20,16 @@ function tableColumns(focus) {
       id: "total",
       heading: `${capitalised(words.count)}s`,
       class: "number",
-      cell: (sample) => whole(sample.total),
-      compare: descendingBy((sample) => sample.total),
+      cell: (sample) => whole(total(sample)),
+      compare: descendingBy(total),
     },
-    spectra && {
+    hasSpectra && {
       id: "similarity",
       heading: "Fit (cosine)",
       class: "number",
       ascending: true,
-      cell: (sample) => (similarity(sample) > 0 ? similarity(sample).toFixed(3) : "–"),
-      compare: (a, b) => similarity(a) - similarity(b),
+      cell: (sample) => (fit(sample) > 0 ? fit(sample).toFixed(3) : "–"),
+      compare: (a, b) => fit(a) - fit(b),
     },
     focus !== null && {
       id: "focus",
@@ -39,9 +41,9 @@ function tableColumns(focus) {
     {
       id: "main",
       heading: `Main ${words.component}s`,
-      cell: (sample) => shareChips(sample, 4),
+      cell: (sample) => shareChips(sample, block, 4),
       compare: (a, b) =>
-        cohortShare[b.main] - cohortShare[a.main] || a.main - b.main || b.mean[b.main] - a.mean[a.main],
+        cohortShare[main(b)] - cohortShare[main(a)] || main(a) - main(b) || b.mean[main(b)] - a.mean[main(a)],
     },
     { id: "flags", heading: "Flags", cell: flagChips, compare: descendingBy((sample) => sample.flags.length) },
   ];
@@ -49,19 +51,19 @@ function tableColumns(focus) {
 }
 
 /** The samples that pass the filters, in the chosen order. */
-function filteredSamples({ focus, sortColumn, reversed }) {
+function filteredSamples({ focus, sortColumn, reversed, block }) {
   const query = byId("search").value.trim().toLowerCase();
   const [component, flaggedOnly] = [byId("component").value, byId("flagged").checked];
   const passes = (sample) =>
     [sample.name, ...sample.flags].some((text) => text.toLowerCase().includes(query)) &&
     (component === "" || isIn(sample, Number(component))) &&
     (!flaggedOnly || sample.flags.length > 0);
-  const { compare } = tableColumns(focus).find((column) => column.id === sortColumn);
+  const { compare } = tableColumns(focus, block).find((column) => column.id === sortColumn);
   return samples.filter(passes).sort(reversed ? (a, b) => compare(b, a) : compare);
 }
 
-function drawTable({ shown, page, chosen, focus, sortColumn, reversed }, { sort, choose }) {
-  const columns = tableColumns(focus);
+function drawTable({ shown, page, chosen, focus, sortColumn, reversed, block }, { sort, choose }) {
+  const columns = tableColumns(focus, block);
   const heading = (column) => {
     const direction = Boolean(column.ascending) === reversed ? "descending" : "ascending";
     const attributes = { class: column.class ?? null, "aria-sort": column.id === sortColumn ? direction : null };

@@ -1,5 +1,7 @@
 //! What is known of the signatures from outside the run.
 
+use std::ops::Range;
+
 /// What [`render_with`](crate::render_with) adds to a report. Start from the default; a part that
 /// is left empty is left out.
 #[derive(Clone, Debug, Default)]
@@ -11,4 +13,19 @@ pub struct Annotations {
     /// The catalogue's spectra, laid out as [`Report::weights`](crate::Report::weights). A called
     /// signature whose weights differ is drawn with both.
     pub catalogue: Vec<Vec<f64>>,
+    /// The blocks that the components and the features fall into. A sample's shares sum to 1 in each.
+    pub blocks: Vec<Block>,
+    /// Sets of components, from different blocks, that go together.
+    pub processes: Vec<Vec<usize>>,
+}
+
+/// One table of counts among several, such as a class of mutations.
+#[derive(Clone, Debug)]
+pub struct Block {
+    /// Its name.
+    pub name: String,
+    /// Its places in [`Report::components`](crate::Report::components).
+    pub components: Range<usize>,
+    /// Its places in [`Report::features`](crate::Report::features).
+    pub features: Range<usize>,
 }

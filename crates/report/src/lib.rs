@@ -21,7 +21,7 @@ mod page;
 mod report;
 mod sample;
 
-pub use annotations::Annotations;
+pub use annotations::{Annotations, Block};
 pub use figures::Trace;
 pub use interval::Interval;
 pub use layer::{Layer, LearnedComponent};

@@ -4,10 +4,11 @@ use std::panic::AssertUnwindSafe;
 
 use mbn_inference::{Dataset, Driver, Model, Store};
 use mbn_store::Inputs;
+use mbn_variants::Counted;
 
 use crate::error::{bad_setting, from_inference};
 use crate::prior::PriorFile;
-use crate::{Config, Observer, Result, inputs, registry};
+use crate::{Config, Observer, Result, inputs, registry, variants};
 
 /// What a configuration asks for, ready to be fitted in any store.
 ///
@@ -28,6 +29,8 @@ pub struct Analysis {
     pub(crate) inputs: Inputs,
     /// A model only holds settings, so a panic cannot leave it half changed.
     pub(crate) model: AssertUnwindSafe<Box<dyn Model>>,
+    /// Variants that were counted, until a run has written them.
+    pub(crate) counted: Option<Counted>,
 }
 
 impl Analysis {
@@ -52,6 +55,9 @@ impl Analysis {
     }
 
     pub(crate) fn load_settled(mut config: Config, prior: Option<PriorFile>, observer: &dyn Observer) -> Result<Self> {
+        if let Some((inputs, counted)) = variants::load(&mut config, prior.as_ref(), observer)? {
+            return Ok(Self { counted: Some(counted), ..Self::borrow(config, inputs, prior, observer)? });
+        }
         let inputs = inputs::load(&mut config, observer)?;
         Self::borrow(config, inputs, prior, observer)
     }
@@ -76,7 +82,7 @@ impl Analysis {
         let chosen = registry::MODELS.iter().find(|model| (model.is_chosen)(&config));
         let chosen = chosen.ok_or_else(|| bad_setting("model", "no model goes with these settings", &[]))?;
         let model = (chosen.build)(&config, &inputs.data, inputs.prior.as_ref()).map_err(from_inference)?;
-        Ok(Self { config, inputs, model: AssertUnwindSafe(model) })
+        Ok(Self { config, inputs, model: AssertUnwindSafe(model), counted: None })
     }
 
     /// The configuration, with every default settled.

@@ -52,7 +52,7 @@ pub(crate) fn load(config: &mut Config, observer: &dyn Observer) -> Result<Input
 }
 
 /// The scheme of the class's catalogues.
-fn class_of(scheme: Scheme) -> Scheme {
+pub(crate) fn class_of(scheme: Scheme) -> Scheme {
     let is_finer = matches!(scheme, Scheme::Sbs192 | Scheme::Sbs288 | Scheme::Sbs384 | Scheme::Sbs1536);
     if is_finer { Scheme::Sbs96 } else { scheme }
 }
@@ -136,9 +136,15 @@ impl<'a> Chooser<'a> {
         let given = self.given;
         own.signatures = block.signatures.clone().or(own.signatures.take()).filter(|path| path.as_os_str() != LEARNED);
         let Some((title, catalogue, file)) = self.catalogue(own, table.scheme(), note)? else { return Ok(None) };
-        if block.signatures.is_none() && given.task == Task::Fit && !is_meant_for(&catalogue, table) {
-            note(format!("{title} is over other features, so this block's components are learned"));
-            return Ok(None);
+        if block.signatures.is_none() && !is_meant_for(&catalogue, table) {
+            if given.task == Task::Fit {
+                note(format!("{title} is over other features, so this block's components are learned"));
+                return Ok(None);
+            } else if own.builtin_name().is_none() && table.scheme().is_some() {
+                note(format!("{title} is over other channels, so this class takes COSMIC's signatures"));
+                own.signatures = Some("cosmic".into());
+                return self.catalogue(own, table.scheme(), note)?.map(|chosen| self.select(chosen)).transpose();
+            }
         }
         self.gave_default |= block.signatures.is_none();
         self.select((title, catalogue, file)).map(Some)

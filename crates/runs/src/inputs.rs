@@ -12,6 +12,7 @@ use mbn_store::{At, Inputs};
 use sha2::{Digest, Sha256};
 
 use crate::error::{Result, bad_input, bad_setting, bad_table, unreadable};
+use crate::prior::for_class;
 use crate::{Config, Observer, Task};
 
 /// A configuration's counts as a run would see them, for fitting something else to the same split.
@@ -49,7 +50,8 @@ pub(crate) fn load(config: &mut Config, observer: &dyn Observer) -> Result<Input
         return crate::blocks::load(config, observer);
     }
     let mut files = FilesRead::default();
-    let choose = |config: &mut _, table: &CountTable, note: &mut dyn FnMut(_)| load_catalogue(config, table.scheme(), note);
+    let choose =
+        |config: &mut _, table: &CountTable, note: &mut dyn FnMut(_)| load_catalogue(config, table.scheme(), note);
     let inputs = load_table(config, observer, &mut files, choose)?;
     files.check_effect(&config.read).map(|()| inputs)
 }
@@ -145,6 +147,7 @@ pub(crate) fn load_catalogue(
     scheme: Option<Scheme>,
     note: &mut dyn FnMut(String),
 ) -> Result<Option<Chosen>> {
+    config.signatures = config.signatures.as_deref().map(|path| for_class(path, scheme));
     let Some(path) = &config.signatures.clone() else { return Ok(None) };
     let (title, catalogue, file) = if let Some(name) = config.builtin_name() {
         // Counts without a scheme fail when they are matched, with a message that says why.
@@ -171,7 +174,7 @@ pub(crate) fn load_catalogue(
 fn catalogue_options(counts: &ReadOptions) -> ReadOptions {
     let mut options = ReadOptions::default();
     (options.encoding, options.plain_labels) = (counts.encoding.clone(), counts.plain_labels);
-    options.channel_order = counts.channel_order;
+    (options.channel_order, options.supplied) = (counts.channel_order, counts.supplied.clone());
     options
 }
 

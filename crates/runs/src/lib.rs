@@ -31,6 +31,7 @@ mod run;
 mod shards;
 mod sigprofiler;
 mod simulate;
+mod variants;
 
 pub use analysis::Analysis;
 pub use config::{Backend, BlockConfig, Config, ModelKind, Switch, Task, parse_toml};

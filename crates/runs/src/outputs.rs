@@ -7,7 +7,7 @@ use mbn_inference::Fit;
 use mbn_store::At;
 
 use crate::error::InFolder;
-use crate::prior::{CATALOGUE_FILE, PriorFile};
+use crate::prior::{CATALOGUE_FILE, CATALOGUE_FILES, CLASS, PriorFile};
 use crate::{Observer, Result, Run, Summary};
 
 /// Writes a file so that it appears whole or not at all.
@@ -23,15 +23,21 @@ impl Run {
 
     /// Writes what is derived from the fit, and last the summary, which marks the run as finished.
     pub(crate) fn finish(&self, fit: Fit, observer: &dyn Observer) -> Result<Summary> {
-        let block = &fit.data.blocks()[0];
+        let blocks = fit.data.blocks();
         // A run that learned nothing passes on the prior that it held.
         let prior = fit.prior().in_folder(&self.folder)?.or_else(|| self.analysis.inputs.prior.clone());
-        if let (Some(catalogue), Some(prior)) = (&block.catalogue, prior) {
-            write_catalogue(&self.folder().join(CATALOGUE_FILE), catalogue, &block.features)?;
-            PriorFile::write(self.folder(), self.config(), &catalogue.names, prior)?;
+        if let Some(prior) = prior {
+            for (block, catalogue) in blocks.iter().filter_map(|block| Some((block, block.catalogue.as_ref()?))) {
+                let file = if blocks.len() > 1 { CATALOGUE_FILES } else { CATALOGUE_FILE }.replace(CLASS, &block.name);
+                write_catalogue(&self.folder().join(file), catalogue, &block.features)?;
+            }
+            PriorFile::write(self.folder(), self.config(), blocks, prior)?;
         }
         if self.config().sigprofiler {
-            self.write_assignment_solution(&fit)?;
+            self.write_assignment_solutions(&fit)?;
+        }
+        if self.config().genome.is_some() {
+            self.write_mutations(&fit, observer)?;
         }
         self.render_report(&fit, observer)?;
         let json = serde_json::to_string_pretty(&fit.summary).at("write", &self.folder.summary())?;
@@ -41,7 +47,8 @@ impl Run {
 
     fn render_report(&self, fit: &Fit, observer: &dyn Observer) -> Result<()> {
         let (config, mut report) = (self.config(), fit.report(observer).in_folder(&self.folder)?);
-        let files = config.tables().map(|path| path.file_name().unwrap_or_default().to_string_lossy());
+        let files = config.tables().chain(config.variants.first());
+        let files = files.map(|path| path.file_name().unwrap_or_default().to_string_lossy());
         report.title = Vec::from_iter(files).join(", ");
         report.facts.push(("Program".into(), config.record.clone().unwrap_or_default().program));
         report.notices.splice(..0, self.analysis.notices().iter().cloned());

@@ -3,13 +3,15 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use mbn_attribution::{AdaptivePrior, pan_cancer};
-use mbn_formats::Builtin;
+use mbn_attribution::{AdaptivePrior, JointPrior, pan_cancer};
+use mbn_data::Block;
+use mbn_formats::{Builtin, Scheme};
 use mbn_inference::Prior;
 use mbn_store::{At, StoreError, write_whole};
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
+use crate::blocks::class_of;
 use crate::error::{bad_input, bad_setting, from_inference};
 use crate::registry::{MODELS, Registration};
 use crate::{Config, ModelKind, Result, Switch};
@@ -19,6 +21,20 @@ const FORMAT: u32 = 1;
 
 /// The catalogue that lies beside it.
 pub(crate) const CATALOGUE_FILE: &str = "catalogue.tsv";
+
+/// With several classes, each has one. Its name takes the place of [`CLASS`].
+pub(crate) const CATALOGUE_FILES: &str = "catalogue-{class}.tsv";
+pub(crate) const CLASS: &str = "{class}";
+
+/// The file for one class, if `catalogue` stands for those of a run on several.
+pub(crate) fn for_class(catalogue: &Path, scheme: Option<Scheme>) -> PathBuf {
+    let scheme = scheme.filter(|_| catalogue.ends_with(CATALOGUE_FILES)).map(|scheme| class_of(scheme).to_string());
+    scheme.map_or(catalogue.into(), |class| catalogue.with_file_name(CATALOGUE_FILES.replace(CLASS, &class)))
+}
+
+fn names_in(block: &Block) -> impl Iterator<Item = &String> {
+    block.catalogue.iter().flat_map(|catalogue| &catalogue.names)
+}
 
 #[derive(Serialize, Deserialize)]
 struct Stored {
@@ -36,7 +52,7 @@ pub(crate) struct PriorFile {
     pub model: ModelKind,
     /// A built-in catalogue's name, or a file.
     pub signatures: PathBuf,
-    pub prior: Prior,
+    prior: Prior,
     names: Vec<String>,
     owner: &'static Registration,
 }
@@ -76,7 +92,7 @@ impl PriorFile {
             serde_json::from_str(text).map_err(|cause| invalid(&cause))?;
         let (kind, json) =
             prior.pop_first().filter(|_| prior.is_empty()).ok_or_else(|| invalid(&"`prior` needs one entry"))?;
-        let owner = MODELS.iter().find(|model| model.prior == kind);
+        let owner = MODELS.iter().find(|model| model.priors.contains(&kind.as_str()));
         let owner = owner.ok_or_else(|| invalid(&format!("this mbn knows none of the kind `{kind}`")))?;
         let prior = Prior { kind, json };
         (owner.select_prior)(&prior, names.len(), &Vec::from_iter(0..names.len())).map_err(|cause| invalid(&cause))?;
@@ -84,33 +100,48 @@ impl PriorFile {
     }
 
     /// Its content, if it is the adaptive model's.
-    pub fn adaptive(&self) -> Option<AdaptivePrior> {
-        self.prior.read(AdaptivePrior::KIND).ok()
+    pub fn adaptive(&self) -> Option<JointPrior> {
+        JointPrior::read(&self.prior).ok()
     }
 
-    /// The prior over `names`, which it must cover.
-    pub fn for_signatures(&self, names: &[String]) -> Result<Prior> {
-        let refusal = "the prior was not fitted with {}; leave that signature out, use the prior's own catalogue, \
-                       or give <prior=none>";
-        let place = |name: &String| {
-            self.names.iter().position(|known| known == name).ok_or_else(|| bad_setting("prior", refusal, &[name]))
+    /// The part of it that bears on these blocks. One that `is_held` must cover all their signatures.
+    pub fn for_blocks(&self, blocks: &[Block], is_held: bool) -> Result<Prior> {
+        let setting = if is_held { "prior" } else { "borrow" };
+        let unknown = |name: &String| {
+            let refusal = "the prior was not fitted with {}; leave that signature out, use the prior's own catalogue, \
+                           or give <prior=none>";
+            bad_setting("prior", refusal, &[name])
         };
-        if self.adaptive().is_some_and(|prior| prior.knows(names)) {
-            return Ok(self.prior.clone());
+        let Some(mut joint) = self.adaptive() else {
+            let place = |name| self.names.iter().position(|known| known == name).ok_or_else(|| unknown(name));
+            let places = names_in(&blocks[0]).map(place).collect::<Result<Vec<_>>>()?;
+            return (self.owner.select_prior)(&self.prior, self.names.len(), &places).map_err(from_inference);
+        };
+        joint.classes.retain(|class| blocks.iter().any(|block| class.has_channels(&block.features)));
+        for block in blocks.iter().filter(|_| is_held || joint.classes.is_empty()) {
+            let refusal = "the prior was learned from other channels than these counts have, such as {}";
+            let class =
+                joint.class(&block.features).ok_or_else(|| bad_setting(setting, refusal, &[&block.features[0]]))?;
+            if let Some(name) = names_in(block).find(|&name| !class.knows(std::slice::from_ref(name))) {
+                return Err(unknown(name));
+            }
         }
-        let places = names.iter().map(place).collect::<Result<Vec<_>>>()?;
-        (self.owner.select_prior)(&self.prior, self.names.len(), &places).map_err(from_inference)
+        match blocks {
+            [_] => Prior::of(AdaptivePrior::KIND, &joint.classes[0]).map_err(from_inference),
+            _ => Prior::of(JointPrior::KIND, &joint).map_err(from_inference),
+        }
     }
 
-    /// Writes the `prior` that a run of `config` learned over these signatures.
-    pub fn write(folder: &Path, config: &Config, names: &[String], prior: Prior) -> Result<()> {
-        let is_whole_default =
-            config.build.is_none() && !config.exome && config.include.is_empty() && config.exclude.is_empty();
+    /// Writes the `prior` that a run of `config` learned over these blocks.
+    pub fn write(folder: &Path, config: &Config, blocks: &[Block], prior: Prior) -> Result<()> {
+        let chooses = config.build.is_some() || config.exome || config.counting.regions.is_some();
+        let is_whole_default = !chooses && config.include.is_empty() && config.exclude.is_empty();
+        let built_in = config.shared_builtin().filter(|_| is_whole_default);
         let stored = Stored {
             format: FORMAT,
             model: config.model.unwrap_or(ModelKind::Mbn),
-            signatures: config.builtin_name().filter(|_| is_whole_default).unwrap_or(CATALOGUE_FILE).into(),
-            names: names.into(),
+            signatures: built_in.unwrap_or(if blocks.len() > 1 { CATALOGUE_FILES } else { CATALOGUE_FILE }).into(),
+            names: blocks.iter().flat_map(names_in).cloned().collect(),
             prior: [(prior.kind, prior.json)].into(),
         };
         let path = folder.join("prior.json");

@@ -1,6 +1,6 @@
 //! The models that a configuration can choose. Each has one entry here.
 
-use mbn_attribution::{Adaptive, AdaptivePrior, Hurdle, Knowledge, Rule};
+use mbn_attribution::{Adaptive, AdaptivePrior, Hurdle, Joint, JointPrior, Knowledge, Rule};
 use mbn_inference::{Dataset, Model, Prior, Result};
 use mbn_networks::{Device, Network};
 
@@ -15,8 +15,8 @@ pub(crate) struct Registration {
     pub build: Build,
     /// The result tables that it may add, in groups.
     pub tables: &'static [&'static [&'static str]],
-    /// The kind of prior that it writes.
-    pub prior: &'static str,
+    /// The kinds of prior that it writes.
+    pub priors: &'static [&'static str],
     /// Checks such a prior over so many signatures, and keeps those at these places.
     pub select_prior: fn(&Prior, usize, &[usize]) -> Result<Prior>,
 }
@@ -25,22 +25,22 @@ pub(crate) const MODELS: &[Registration] = &[
     Registration {
         is_chosen: Config::is_adaptive,
         build: build_adaptive,
-        tables: &[Rule::TABLES, Adaptive::TABLES],
-        prior: AdaptivePrior::KIND,
+        tables: &[Rule::TABLES, Adaptive::TABLES, Joint::TABLES],
+        priors: &[AdaptivePrior::KIND, JointPrior::KIND],
         select_prior: Adaptive::select_prior,
     },
     Registration {
         is_chosen: Config::is_hurdle,
         build: build_hurdle,
         tables: &[Rule::TABLES],
-        prior: Hurdle::PRIOR,
+        priors: &[Hurdle::PRIOR],
         select_prior: Hurdle::select_prior,
     },
     Registration {
         is_chosen: |config| matches!(config.model, None | Some(ModelKind::Mbn | ModelKind::Pgbn)),
         build: build_network,
         tables: &[mbn_networks::TABLES, Rule::TABLES],
-        prior: Network::PRIOR,
+        priors: &[Network::PRIOR],
         select_prior: Network::select_prior,
     },
 ];
@@ -51,6 +51,12 @@ pub(crate) fn tables() -> impl Iterator<Item = &'static str> {
 }
 
 fn build_adaptive(config: &Config, data: &Dataset, prior: Option<&Prior>) -> Result<Box<dyn Model>> {
+    if data.blocks().len() > 1 {
+        let prior = prior.map(JointPrior::read).transpose()?.unwrap_or_default();
+        let mut model = Joint::new(data, &prior, config.holds_prior(), config.groups)?;
+        model.rule.floor = config.floor.unwrap_or(model.rule.floor);
+        return Ok(Box::new(model));
+    }
     let prior = prior.map(|prior| prior.read(AdaptivePrior::KIND)).transpose()?;
     let knowledge = prior.map(if config.holds_prior() { Knowledge::Held } else { Knowledge::Borrowed });
     let mut model = Adaptive::new(data, knowledge.unwrap_or_default(), config.groups)?;

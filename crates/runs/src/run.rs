@@ -62,7 +62,7 @@ impl Run {
     }
 
     /// Writes the inputs, and `text` as `run.toml`.
-    pub(crate) fn set_up(self, text: &str, existing: Existing, observer: &dyn Observer) -> Result<Self> {
+    pub(crate) fn set_up(mut self, text: &str, existing: Existing, observer: &dyn Observer) -> Result<Self> {
         let folder = &self.folder;
         // `run.toml` is written last, so a run that has one needs no waiting for.
         let is_set_up = || existing == Existing::Continue && folder.config().exists();
@@ -73,7 +73,9 @@ impl Run {
         }
         let earlier_chains = Config::from_file(&folder.config()).map_or(0, |earlier| earlier.chains.min(1000));
         let _chains = folder.lock_chains(0..earlier_chains, observer)?;
+        self.refuse_counted(existing)?;
         folder.clear()?;
+        self.analysis.counted.take().map_or(Ok(()), |counted| self.write_counted(&counted))?;
         folder.save_inputs(&self.analysis.inputs)?;
         write_whole(&folder.config(), text.as_bytes())?;
         Ok(self)
@@ -212,7 +214,7 @@ impl Run {
 
     /// Room for `chains` in this process, and for `draws` more from each. Independent samples keep none.
     fn check_room(&self, chains: usize, draws: u64) -> Result<()> {
-        let Analysis { config, inputs, model } = &self.analysis;
+        let Analysis { config, inputs, model, .. } = &self.analysis;
         if model.samples_are_independent() {
             return Ok(());
         }

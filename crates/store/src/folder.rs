@@ -11,7 +11,11 @@ use crate::At;
 use crate::error::Result;
 
 /// The summary comes first: it marks a finished run.
-const RESULT_FILES: [&str; 5] = ["summary.json", "report.html", "prior.json", "catalogue.tsv", "Assignment_Solution"];
+const RESULT_FILES: [&str; 6] =
+    ["summary.json", "report.html", "prior.json", "catalogue.tsv", "mutations.parquet", "Assignment_Solution"];
+
+/// A run on several classes has a catalogue and SigProfiler's files for each.
+const CLASSES: [&str; 4] = ["SBS96", "DBS78", "ID83", "CN48"];
 
 /// The names of cached values begin so.
 const CACHE: &str = "cache-";
@@ -74,7 +78,14 @@ impl Folder {
 
     fn results(&self) -> impl Iterator<Item = PathBuf> {
         let tables = self.tables.iter().flat_map(|table| ["tsv", "parquet"].map(|ending| format!("{table}.{ending}")));
-        RESULT_FILES.map(String::from).into_iter().chain(tables).map(|name| self.path.join(name))
+        let of_classes =
+            CLASSES.map(|class| [format!("catalogue-{class}.tsv"), format!("{class}/Assignment_Solution")]);
+        RESULT_FILES
+            .map(String::from)
+            .into_iter()
+            .chain(of_classes.into_iter().flatten())
+            .chain(tables)
+            .map(|name| self.path.join(name))
     }
 
     /// Something here that a new run would replace.

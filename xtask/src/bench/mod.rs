@@ -9,6 +9,7 @@ mod prior_gain;
 mod real;
 mod scale;
 mod score;
+mod variants;
 
 use std::path::PathBuf;
 
@@ -46,6 +47,15 @@ pub enum Bench {
         #[arg(long, value_name = "N", default_value = "10000")]
         max_sweeps: u64,
     },
+    /// `mbn count` on a generated genome, and beside SigProfilerMatrixGenerator, which it installs from PyPI
+    Variants {
+        /// The share of the full size, which is 3 Gb with five million variants and takes 4 GB of disk
+        #[arg(long, value_name = "X", default_value = "1")]
+        scale: f64,
+        /// Leave out SigProfilerMatrixGenerator
+        #[arg(long)]
+        no_peer: bool,
+    },
 }
 
 pub fn run(which: Option<Bench>, mbn: &Mbn) -> Result<()> {
@@ -59,6 +69,7 @@ pub fn run(which: Option<Bench>, mbn: &Mbn) -> Result<()> {
         Some(Bench::Real(real)) => real.run(mbn),
         Some(Bench::PriorGain) => prior_gain::run(mbn),
         Some(Bench::AttributionSpeed { max_sweeps }) => attribution_speed::run(mbn, max_sweeps),
+        Some(Bench::Variants { scale, no_peer }) => variants::run(mbn, scale, !no_peer),
     }
 }
 

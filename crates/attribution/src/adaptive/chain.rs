@@ -29,7 +29,7 @@ pub(crate) struct Chain {
 pub(super) fn observe(catalogue: &Catalogue, counts: &Counts) -> Vec<Observed> {
     let observed = |sample| {
         let counts = Vec::from_iter(catalogue.explicable(counts.row(sample)).into_iter().map(f64::from));
-        Observed { sample, size: counts.iter().sum(), counts }
+        Observed { sample, size: counts.iter().sum(), counts, support: Vec::new() }
     };
     (0..counts.samples()).map(observed).filter(|own| own.size > 0.0).collect()
 }
@@ -46,6 +46,11 @@ impl Chain {
 
     pub(super) fn given(&self, tumour: usize) -> Given<'_> {
         Given { assumptions: &self.assumptions, population: &self.population, observed: &self.observed[tumour] }
+    }
+
+    /// None for a sample without mutations.
+    pub(super) fn tumour_of(&self, sample: usize) -> Option<&Tumour> {
+        Some(&self.tumours[self.observed.binary_search_by_key(&sample, |own| own.sample).ok()?])
     }
 
     /// The chance that each signature is in a tumour of unknown group, before the toll.

@@ -3,6 +3,7 @@
 use mbn_data::{Dataset, Matrix};
 use mbn_inference::{Draw, Kernel, Key, Layout, Result, Snapshot};
 
+use super::Adaptive;
 use super::chain::Chain;
 use super::stored::StoredChain;
 
@@ -15,13 +16,6 @@ pub(super) const LN_PRECISION: &str = "ln_precision";
 /// Groups by signatures, and then the group's share.
 pub(super) const GROUPS: &str = "groups";
 
-pub(super) struct AdaptiveKernel<'a> {
-    names: &'a [String],
-    chain: Chain,
-    /// Working space for a kept draw.
-    fractions: Matrix,
-}
-
 /// The logarithms of padded spectra over their own channels.
 pub(super) fn ln_spectra(spectra: &Matrix, channels: usize) -> Matrix {
     let mut logarithms = Matrix::filled(spectra.height(), channels, 0.0);
@@ -31,23 +25,46 @@ pub(super) fn ln_spectra(spectra: &Matrix, channels: usize) -> Matrix {
     logarithms
 }
 
-impl<'a> AdaptiveKernel<'a> {
-    pub fn boxed(names: &'a [String], data: &Dataset, chain: Chain) -> Box<dyn Kernel + 'a> {
-        Box::new(Self { names, chain, fractions: Matrix::filled(data.samples().len(), names.len(), 0.0) })
+/// What a kept draw holds of one class.
+pub(super) struct Recording<'a> {
+    model: &'a Adaptive,
+    /// At the last draw.
+    pub fractions: Matrix,
+}
+
+impl<'a> Recording<'a> {
+    pub fn new(model: &'a Adaptive, data: &Dataset) -> Self {
+        Self { model, fractions: Matrix::filled(data.samples().len(), model.names().len(), 0.0) }
     }
 
-    /// The mean over tumours of 1 / Σ fraction².
-    fn diversity(&self) -> f64 {
-        let squares = self.fractions.rows().map(|row| row.iter().map(|fraction| fraction * fraction).sum::<f64>());
-        squares.filter(|&sum| sum > 0.0).map(f64::recip).sum::<f64>() / self.chain.tumours.len().max(1) as f64
+    pub fn add_to(&self, chain: &Chain, layout: &mut Layout) {
+        let (names, own) = (self.model.names(), |name| self.model.own(name));
+        layout.components.extend_from_slice(names);
+        if chain.learns() {
+            layout.label_free.extend(["log_likelihood", "noise", "diversity"].map(own));
+            layout.other_parameters.extend(names.iter().map(|name| format!("prevalence[{name}]")));
+            layout.sums.extend([
+                (own(LN_SPECTRA), names.len(), chain.assumptions.channels),
+                (own(SIZES), names.len(), 2),
+                (own(LN_PRECISION), 1, 1),
+                (own(GROUPS), chain.population.groups.len(), names.len() + 1),
+            ]);
+        }
     }
 
-    fn record_population(&self, draw: &mut Draw) -> Result<()> {
-        let (chain, population) = (&self.chain, &self.chain.population);
-        let label_free = [chain.log_likelihood(), libm::exp(population.ln_precision), self.diversity()];
-        draw.parameters(label_free.into_iter().chain(chain.chances()))?;
+    /// Draws the fractions, and adds to the sums of its `block`. Returns the label-free parameters and the others.
+    pub fn record(&mut self, chain: &Chain, block: usize, key: Key, draw: &mut Draw) -> Result<[Vec<f64>; 2]> {
+        if let Some((test, sums)) = draw.predictions(block) {
+            chain.add_predictions(test, sums);
+        }
+        chain.fractions(key, &mut self.fractions);
+        if !chain.learns() {
+            return Ok(Default::default());
+        }
+        let population = &chain.population;
         let mut add = |name: &str, values: &mut dyn Iterator<Item = f64>| {
-            draw.sum(name).map(|sums| sums.values_mut().iter_mut().zip(values).for_each(|(sum, value)| *sum += value))
+            let sums = draw.sum(&self.model.own(name));
+            sums.map(|sums| sums.values_mut().iter_mut().zip(values).for_each(|(sum, value)| *sum += value))
         };
         if chain.assumptions.bends() {
             add(LN_SPECTRA, &mut ln_spectra(&population.spectra, chain.assumptions.channels).values().iter().copied())?;
@@ -57,7 +74,26 @@ impl<'a> AdaptiveKernel<'a> {
         add(
             GROUPS,
             &mut population.groups.iter().flat_map(|group| group.prevalence.iter().copied().chain([group.share])),
-        )
+        )?;
+        let label_free = vec![chain.log_likelihood(), libm::exp(population.ln_precision), self.diversity(chain)];
+        Ok([label_free, chain.chances().collect()])
+    }
+
+    /// The mean over tumours of 1 / Σ fraction².
+    fn diversity(&self, chain: &Chain) -> f64 {
+        let squares = self.fractions.rows().map(|row| row.iter().map(|fraction| fraction * fraction).sum::<f64>());
+        squares.filter(|&sum| sum > 0.0).map(f64::recip).sum::<f64>() / chain.tumours.len().max(1) as f64
+    }
+}
+
+pub(super) struct AdaptiveKernel<'a> {
+    chain: Chain,
+    recording: Recording<'a>,
+}
+
+impl<'a> AdaptiveKernel<'a> {
+    pub fn boxed(model: &'a Adaptive, data: &Dataset, chain: Chain) -> Box<dyn Kernel + 'a> {
+        Box::new(Self { chain, recording: Recording::new(model, data) })
     }
 }
 
@@ -68,30 +104,17 @@ impl Kernel for AdaptiveKernel<'_> {
     }
 
     fn layout(&mut self) -> Result<Layout> {
-        let mut layout = Layout { components: self.names.into(), ..Layout::default() };
-        if self.chain.learns() {
-            let (signatures, population) = (self.names.len(), &self.chain.population);
-            layout.label_free = ["log_likelihood", "noise", "diversity"].map(String::from).into();
-            layout.other_parameters = self.names.iter().map(|name| format!("prevalence[{name}]")).collect();
-            layout.sums = vec![
-                (LN_SPECTRA.into(), signatures, self.chain.assumptions.channels),
-                (SIZES.into(), signatures, 2),
-                (LN_PRECISION.into(), 1, 1),
-                (GROUPS.into(), population.groups.len(), signatures + 1),
-            ];
-        }
+        let mut layout = Layout::default();
+        self.recording.add_to(&self.chain, &mut layout);
         Ok(layout)
     }
 
     fn record(&mut self, key: Key, draw: &mut Draw) -> Result<()> {
-        if let Some((test, sums)) = draw.predictions(0) {
-            self.chain.add_predictions(test, sums);
-        }
-        self.chain.fractions(key, &mut self.fractions);
+        let parameters = self.recording.record(&self.chain, 0, key, draw)?;
         if self.chain.learns() {
-            self.record_population(draw)?;
+            draw.parameters(parameters.concat())?;
         }
-        draw.exposures(self.fractions.values().iter().copied())
+        draw.exposures(self.recording.fractions.values().iter().copied())
     }
 
     fn snapshot(&mut self) -> Result<Snapshot> {

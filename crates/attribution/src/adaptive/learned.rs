@@ -18,16 +18,18 @@ pub(super) struct Means {
 
 impl Adaptive {
     pub(super) fn learned_prior(&self, posterior: &Posterior) -> Result<AdaptivePrior> {
-        let priors = &self.assumptions().prevalence;
+        let (priors, mean) = (&self.assumptions().prevalence, |name| posterior.mean(&self.own(name)));
         // Groups with one and the same prior have no common labels, so those of all chains form one mixture.
         let groups = if priors.len() > 1 && priors[0] == priors[1] {
-            let sums = (0..posterior.chains()).flat_map(|chain| posterior.sum(GROUPS, chain)).flat_map(Matrix::rows);
+            let sums = (0..posterior.chains())
+                .flat_map(|chain| posterior.sum(&self.own(GROUPS), chain))
+                .flat_map(Matrix::rows);
             sums.map(|sums| sums.iter().map(|sum| sum / posterior.draws() as f64).collect()).collect()
         } else {
-            posterior.mean(GROUPS)?.rows().map(<[f64]>::to_vec).collect()
+            mean(GROUPS)?.rows().map(<[f64]>::to_vec).collect()
         };
-        let (ln_spectra, sizes) = (posterior.mean(LN_SPECTRA)?, posterior.mean(SIZES)?);
-        Ok(self.prior_at(&Means { ln_spectra, sizes, ln_precision: posterior.mean(LN_PRECISION)?.values()[0], groups }))
+        let (ln_spectra, sizes) = (mean(LN_SPECTRA)?, mean(SIZES)?);
+        Ok(self.prior_at(&Means { ln_spectra, sizes, ln_precision: mean(LN_PRECISION)?.values()[0], groups }))
     }
 
     pub(super) fn prior_at(&self, Means { ln_spectra, sizes, ln_precision, groups }: &Means) -> AdaptivePrior {

@@ -4,6 +4,7 @@
 mod assumptions;
 mod chain;
 mod draws;
+mod joint;
 mod kernel;
 mod learned;
 mod likelihood;
@@ -28,11 +29,12 @@ use std::sync::{Arc, OnceLock};
 
 use mbn_data::{Block, Dataset, Matrix, Signatures};
 use mbn_inference::{
-    Calls, Column, Fit, Kernel, Key, LOOSE, Lengths, Model, Observer, Posterior, Prior, Result, Snapshot, Store,
-    Verdict,
+    Calls, Column, Columns, Fit, Kernel, Key, LOOSE, Lengths, Model, Observer, Posterior, Prior, Result, Snapshot,
+    Store, Verdict,
 };
 use mbn_report::Report;
 
+pub use joint::{Joint, JointPrior};
 pub use misfit::Misfit;
 pub use prior::AdaptivePrior;
 
@@ -81,6 +83,8 @@ pub struct Adaptive {
     knowledge: Knowledge,
     groups: usize,
     block: Block,
+    /// Its name, if it is one of several classes.
+    class: Option<String>,
     signatures: Arc<Signatures>,
     catalogue: Arc<Catalogue>,
     /// Worked out when first needed.
@@ -110,13 +114,12 @@ impl Adaptive {
             }
         }
         let rule = Rule { floor: 0.0, probability: 0.5 };
-        Ok(Self { rule, knowledge, groups, block, signatures, catalogue, assumptions: OnceLock::new() })
+        Ok(Self { rule, knowledge, groups, block, class: None, signatures, catalogue, assumptions: OnceLock::new() })
     }
 
-    /// Checks a prior of its kind. It names its own signatures, so none need be selected.
+    /// Checks a prior of its kind, or of [`Joint`]'s. It names its own signatures, so none need be selected.
     pub fn select_prior(prior: &Prior, _known: usize, _places: &[usize]) -> Result<Prior> {
-        prior.read::<AdaptivePrior>(AdaptivePrior::KIND)?.check()?;
-        Ok(prior.clone())
+        JointPrior::read(prior).map(|_| prior.clone())
     }
 
     /// How far the cohort departs from the catalogue; under a held prior, how far that prior's cohort did.
@@ -144,15 +147,34 @@ impl Adaptive {
         })
     }
 
-    fn start_chain(&self, data: &Dataset, key: Key) -> Result<Chain> {
-        let observed = observe(&self.catalogue, &data.only_block()?.train);
-        Ok(Chain::start(self.assumptions().clone(), &self.catalogue, observed, key))
+    fn names(&self) -> &[String] {
+        &self.signatures.names
+    }
+
+    /// The name of one of its parameters or running sums.
+    fn own(&self, name: &str) -> String {
+        self.class.as_ref().map_or(name.into(), |class| format!("{name}[{class}]"))
+    }
+
+    fn start_chain(&self, block: &Block, key: Key) -> Chain {
+        Chain::start(self.assumptions().clone(), &self.catalogue, observe(&self.catalogue, &block.train), key)
+    }
+
+    fn spectra_columns(&self, posterior: Option<&Posterior>) -> Result<Columns<'static>> {
+        let (names, features) = (self.names(), &self.block.features);
+        let catalogue = (0..names.len()).flat_map(|signature| &self.catalogue.spectrum(signature)[..features.len()]);
+        Ok(vec![
+            ("component", Column::text(names.iter().flat_map(|name| features.iter().map(move |_| name)))),
+            ("feature", Column::text(names.iter().flat_map(|_| features))),
+            ("catalogue", Column::single(catalogue.copied())),
+            ("adapted", Column::single(self.adapted(posterior)?.values().iter().copied())),
+        ])
     }
 
     /// The mean adapted spectra, each summing to 1.
     fn adapted(&self, posterior: Option<&Posterior>) -> Result<Matrix> {
         let mut spectra = match posterior {
-            Some(posterior) => posterior.mean(kernel::LN_SPECTRA)?,
+            Some(posterior) => posterior.mean(&self.own(kernel::LN_SPECTRA))?,
             None => kernel::ln_spectra(&self.assumptions().spectra, self.catalogue.channels()),
         };
         for (row, own) in spectra.rows_mut().zip(self.signatures.weights.rows()) {
@@ -174,13 +196,13 @@ impl Model for Adaptive {
     }
 
     fn start<'a>(&'a self, data: &'a Dataset, key: Key) -> Result<Box<dyn Kernel + 'a>> {
-        Ok(AdaptiveKernel::boxed(&self.signatures.names, data, self.start_chain(data, key)?))
+        Ok(AdaptiveKernel::boxed(self, data, self.start_chain(data.only_block()?, key)))
     }
 
     fn resume<'a>(&'a self, data: &'a Dataset, state: &Snapshot) -> Result<Box<dyn Kernel + 'a>> {
         let observed = observe(&self.catalogue, &data.only_block()?.train);
         let chain = state.read::<StoredChain>()?.into_live(self.assumptions().clone(), observed)?;
-        Ok(AdaptiveKernel::boxed(&self.signatures.names, data, chain))
+        Ok(AdaptiveKernel::boxed(self, data, chain))
     }
 
     fn samples_are_independent(&self) -> bool {
@@ -211,19 +233,11 @@ impl Model for Adaptive {
         store: &dyn Store,
         _: &dyn Observer,
     ) -> Result<()> {
-        let (names, features) = (&self.signatures.names, &self.block.features);
-        let catalogue = (0..names.len()).flat_map(|signature| &self.catalogue.spectrum(signature)[..features.len()]);
-        let columns = vec![
-            ("component", Column::text(names.iter().flat_map(|name| features.iter().map(move |_| name)))),
-            ("feature", Column::text(names.iter().flat_map(|_| features))),
-            ("catalogue", Column::single(catalogue.copied())),
-            ("adapted", Column::single(self.adapted(posterior)?.values().iter().copied())),
-        ];
-        store.write_table(SPECTRA, columns)
+        store.write_table(SPECTRA, self.spectra_columns(posterior)?)
     }
 
     fn notices(&self, fit: &Fit) -> Result<Vec<String>> {
-        self.warnings(fit)
+        self.warnings(fit, 0..self.names().len(), self.names().len())
     }
 
     fn prior(&self, posterior: &Posterior) -> Result<Option<Prior>> {

@@ -68,6 +68,22 @@ pub(super) struct Observed {
     pub counts: Vec<f64>,
     /// The unit of its shares: its number of mutations.
     pub size: f64,
+    /// What its other classes add to its log prior for each unit of a signature's [`prominence`]. It may be empty.
+    pub support: Vec<f64>,
+}
+
+/// How much a signature at this share counts in a link: nothing if it is absent, and at most 1.
+pub(super) fn prominence(share: f64) -> f64 {
+    share.sqrt().min(1.0)
+}
+
+impl Observed {
+    pub fn ln_support(&self, shares: impl IntoIterator<Item = (usize, f64)>) -> f64 {
+        if self.support.is_empty() {
+            return 0.0;
+        }
+        shares.into_iter().map(|(signature, share)| self.support[signature] * prominence(share)).sum()
+    }
 }
 
 /// What a move of one tumour holds fixed.

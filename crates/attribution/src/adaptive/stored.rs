@@ -74,6 +74,15 @@ impl StoredChain {
         }
     }
 
+    /// The signatures and shares of each of so many samples; none for one without mutations.
+    pub fn shares_by_sample(self, samples: usize) -> Vec<Vec<(usize, f64)>> {
+        let mut all = vec![Vec::new(); samples];
+        for tumour in self.tumours.into_iter().filter(|tumour| tumour.sample < samples) {
+            all[tumour.sample] = tumour.signatures.into_iter().zip(tumour.shares).collect();
+        }
+        all
+    }
+
     /// The chain, unless it was saved for other counts or assumptions.
     pub fn into_live(self, assumptions: Arc<Assumptions>, observed: Vec<Observed>) -> Result<Chain, AttributionError> {
         let (signatures, groups, mut spectra) =

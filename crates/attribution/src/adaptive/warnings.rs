@@ -1,5 +1,7 @@
 //! What a user should know of a finished run: its misfit, and the signs that the catalogue lacks something.
 
+use std::ops::Range;
+
 use mbn_data::Matrix;
 use mbn_inference::{EXPOSURES, Fit, Result};
 
@@ -35,13 +37,14 @@ struct Residual {
 }
 
 impl Adaptive {
-    pub(super) fn warnings(&self, fit: &Fit) -> Result<Vec<String>> {
+    /// Its signatures are these `columns` among `all` of the fit's.
+    pub(super) fn warnings(&self, fit: &Fit, columns: Range<usize>, all: usize) -> Result<Vec<String>> {
         let (names, spectra) = (&self.signatures.names, self.adapted(fit.posterior.as_ref())?);
-        let rows = (MOST_EXPOSURES / names.len()).max(1) * names.len();
+        let rows = (MOST_EXPOSURES / all).max(1) * all;
         let table = fit.store.read_table(EXPOSURES, &["mean", "present"], rows)?;
         let (means, present) = (table.numbers("mean")?, table.numbers("present")?);
         let is_called =
-            |signature: &usize| present.iter().skip(*signature).step_by(names.len()).any(|&call| call > 0.0);
+            |signature: &usize| present.iter().skip(columns.start + signature).step_by(all).any(|&call| call > 0.0);
         let cosines = (0..names.len()).filter(is_called).map(|at| {
             (at, cosine(spectra.row(at), self.catalogue.spectrum(at).get(..spectra.width()).unwrap_or_default()))
         });
@@ -56,8 +59,10 @@ impl Adaptive {
                 moved.join(", ")
             ));
         }
-        let residuals =
-            means.chunks_exact(names.len()).enumerate().map(|(sample, shares)| self.residual(sample, shares, &spectra));
+        let residuals = means
+            .chunks_exact(all)
+            .enumerate()
+            .map(|(sample, shares)| self.residual(sample, &shares[columns.clone()], &spectra));
         notices
             .extend(self.recurring(residuals.filter(|own| own.share > LARGE_RESIDUAL).collect(), fit.data.samples()));
         Ok(notices)

@@ -35,7 +35,7 @@ impl Calls for Rule {
     }
 
     fn add_to_report(&self, fit: &Fit, report: &mut Report, _: &dyn Observer) -> Result<()> {
-        report::add_calls(*self, fit.store, report)
+        report::add_calls(*self, fit.data, fit.store, report)
     }
 
     fn annotations(&self, data: &Dataset) -> Annotations {

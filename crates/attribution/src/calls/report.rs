@@ -9,7 +9,7 @@ use super::{PAIRS, Rule, SAMPLES};
 
 const MOST_PAIRS: usize = 20;
 
-pub(super) fn add_calls(rule: Rule, store: &dyn Store, report: &mut Report) -> Result<()> {
+pub(super) fn add_calls(rule: Rule, data: &Dataset, store: &dyn Store, report: &mut Report) -> Result<()> {
     (report.kind, report.presence_rule) = (Kind::Attribute, rule.words());
     let rows = report.samples.len() * report.components.len();
     let table = store.read_table(EXPOSURES, &["p_present", "present", "count"], rows)?;
@@ -18,9 +18,14 @@ pub(super) fn add_calls(rule: Rule, store: &dyn Store, report: &mut Report) -> R
     for (exposure, ((p_present, present), count)) in exposures.zip(calls) {
         exposure.call = Some(Call { p_present: p_present as f32, present: present > 0.0, count: count as u64 });
     }
-    let flags = store.read_table(SAMPLES, &["flags"], report.samples.len())?.texts("flags")?;
-    for (sample, flags) in report.samples.iter_mut().zip(flags) {
-        sample.flags = flags.split_terminator(',').map(|flag| flag.replace('_', " ")).collect();
+    let classes = data.blocks();
+    let flags = store.read_table(SAMPLES, &["flags"], report.samples.len() * classes.len())?.texts("flags")?;
+    for (sample, flags) in report.samples.iter_mut().zip(flags.chunks(classes.len())) {
+        sample.flags.clear();
+        for (flags, class) in flags.iter().zip(classes) {
+            let within = if classes.len() > 1 { format!("{}: ", class.name) } else { String::new() };
+            sample.flags.extend(flags.split_terminator(',').map(|flag| format!("{within}{}", flag.replace('_', " "))));
+        }
     }
     let pairs = store.read_table(PAIRS, &[], MOST_PAIRS)?;
     let names = pairs.texts("first")?.into_iter().zip(pairs.texts("second")?);
@@ -38,9 +43,9 @@ pub(super) fn add_calls(rule: Rule, store: &dyn Store, report: &mut Report) -> R
 /// These come from the catalogue and not from `signature_summary`, which older run folders lack.
 pub(super) fn annotations(data: &Dataset) -> Annotations {
     let mut annotations = Annotations::default();
-    if let Some(catalogue) = data.blocks().first().and_then(|block| block.catalogue.as_ref()) {
-        annotations.causes = catalogue.names.iter().map(|name| proposed_cause(name).into()).collect();
-        annotations.catalogue = catalogue.weights.rows().map(<[f64]>::to_vec).collect();
-    }
+    let catalogues = Vec::from_iter(data.blocks().iter().flat_map(|block| &block.catalogue));
+    let weights = mbn_data::block_diagonal(&Vec::from_iter(catalogues.iter().map(|catalogue| &catalogue.weights)));
+    annotations.causes = catalogues.iter().flat_map(|own| &own.names).map(|name| proposed_cause(name).into()).collect();
+    annotations.catalogue = weights.rows().map(<[f64]>::to_vec).collect();
     annotations
 }

@@ -1,126 +1,165 @@
 //! The calls in `exposures.tsv`, and the tables `samples`, `confusable_pairs` and `signature_summary`.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
-use mbn_data::{Counts, Dataset, Matrix};
-use mbn_inference::{Column, Columns, LOOSE_RHAT, Result, SampleSummary, SampleTables, Store, TableWriter};
+use mbn_data::{Block, Dataset, Matrix};
+use mbn_inference::{Column, Columns, LOOSE_RHAT, Pair, Result, SampleSummary, SampleTables, Store, TableWriter};
 
+use super::rule::TumourCalls;
 use super::signature_summary::SignatureSummary;
 use super::{PAIRS, Rule, SAMPLES, SIGNATURE_SUMMARY};
-use crate::{AttributionError, poor_fit};
+use crate::{AttributionError, FitQuality, poor_fit};
 
 /// Below this many mutations, calls lean on the prior more than on the tumour.
 const FEW_MUTATIONS: u32 = 100;
 
+/// One class of mutations.
+struct Class<'a> {
+    block: &'a Block,
+    /// Its signatures among all.
+    columns: Range<usize>,
+    /// As they were fitted.
+    spectra: Matrix,
+    summary: SignatureSummary<'a>,
+}
+
+/// One tumour in one class: a row of `samples`.
+struct Finding<'a> {
+    tumour: &'a str,
+    class: &'a str,
+    /// None if the class's table lacks the tumour.
+    total: Option<u32>,
+    calls: TumourCalls,
+    fit: Option<FitQuality>,
+    flags: String,
+    pairs: Vec<Pair>,
+}
+
 pub(super) struct CallTables<'a> {
     rule: Rule,
     tumours: &'a [String],
-    counts: &'a Counts,
-    names: &'a [String],
-    spectra: Matrix,
+    names: Vec<&'a String>,
+    classes: Vec<Class<'a>>,
     store: &'a dyn Store,
     samples: Box<dyn TableWriter + 'a>,
     /// The tumours in which each pair is confusable, and the sum of its correlations there.
     pairs: BTreeMap<(usize, usize), (u64, f64)>,
-    signatures: SignatureSummary<'a>,
 }
 
 impl<'a> CallTables<'a> {
     pub fn create(rule: Rule, data: &'a Dataset, spectra: Option<Matrix>, store: &'a dyn Store) -> Result<Self> {
-        let block = data.only_block()?;
-        let (catalogue, spectra) = block.catalogue.as_ref().zip(spectra).ok_or(AttributionError::NoSignatures)?;
-        if spectra.width() != block.features.len() {
-            return Err(AttributionError::Channels { counts: block.features.len(), catalogue: spectra.width() }.into());
+        let (spectra, mut names, mut classes) =
+            (spectra.ok_or(AttributionError::NoSignatures)?, Vec::new(), Vec::new());
+        let channels = data.blocks().iter().map(|block| block.features.len()).sum();
+        if spectra.width() != channels {
+            return Err(AttributionError::Channels { counts: channels, catalogue: spectra.width() }.into());
         }
-        let (tumours, counts, names, samples) =
-            (data.samples(), &block.train, &catalogue.names, store.create_table(SAMPLES)?);
-        let signatures = SignatureSummary::new(catalogue);
-        Ok(Self { rule, tumours, counts, names, spectra, store, samples, pairs: BTreeMap::new(), signatures })
+        for (block, features) in data.blocks().iter().zip(data.feature_ranges()) {
+            let catalogue = block.catalogue.as_ref().ok_or(AttributionError::NoSignatures)?;
+            let (columns, mut own) = (names.len()..names.len() + catalogue.names.len(), catalogue.weights.clone());
+            own.rows_mut()
+                .zip(columns.clone())
+                .for_each(|(row, at)| row.copy_from_slice(&spectra.row(at)[features.clone()]));
+            names.extend(&catalogue.names);
+            classes.push(Class { block, columns, spectra: own, summary: SignatureSummary::new(catalogue) });
+        }
+        let samples = store.create_table(SAMPLES)?;
+        Ok(Self { rule, tumours: data.samples(), names, classes, store, samples, pairs: BTreeMap::new() })
     }
 
-    /// The spectrum of the mean exposures.
-    fn fitted(&self, summary: &SampleSummary) -> Vec<f64> {
-        let mut spectrum = vec![0.0; self.spectra.width()];
-        for (weights, one) in self.spectra.rows().zip(&summary.estimates) {
-            spectrum.iter_mut().zip(weights).for_each(|(share, weight)| *share += one.mean * weight);
+    fn find(&self, class: &Class<'a>, sample: usize, summary: &SampleSummary) -> Finding<'a> {
+        let (block, estimates) = (class.block, &summary.estimates[class.columns.clone()]);
+        let total = block.train.totals()[sample];
+        let mut fitted = vec![0.0; class.spectra.width()];
+        for (weights, one) in class.spectra.rows().zip(estimates) {
+            fitted.iter_mut().zip(weights).for_each(|(share, weight)| *share += one.mean * weight);
         }
-        spectrum
+        let (calls, fit) =
+            (self.rule.call(total.into(), estimates), (total > 0).then(|| poor_fit(block.train.row(sample), &fitted)));
+        let is_own =
+            |pair: &&Pair| class.columns.contains(&pair.components.0) && class.columns.contains(&pair.components.1);
+        let pairs = Vec::from_iter(summary.pairs.iter().filter(is_own).copied());
+        let mut watched = summary.watched().filter(|(at, _)| class.columns.contains(at));
+        let flags = [
+            (block.lacks(sample), "missing"),
+            (total == 0 && !block.lacks(sample), "no_mutations"),
+            ((1..FEW_MUTATIONS).contains(&total), "few_mutations"),
+            (fit.is_some_and(|fit| fit.poor), "poor_fit"),
+            (calls.forced, "no_confident_call"),
+            (!pairs.is_empty(), "confusable_signatures"),
+            (watched.any(|(_, one)| one.rhat.is_none_or(|rhat| rhat > LOOSE_RHAT)), "not_converged"),
+        ];
+        let flags = Vec::from_iter(flags.into_iter().filter(|flag| flag.0).map(|flag| flag.1)).join(",");
+        let total = (!block.lacks(sample)).then_some(total);
+        Finding { tumour: &self.tumours[sample], class: &block.name, total, calls, fit, flags, pairs }
+    }
+
+    /// With several classes, a table says which each row is of.
+    fn with_class<'c>(
+        &self,
+        mut columns: Columns<'static>,
+        classes: impl Iterator<Item = &'c str>,
+    ) -> Columns<'static> {
+        if self.classes.len() > 1 {
+            columns.insert(1, ("class", Column::text(classes)));
+        }
+        columns
+    }
+
+    fn sample_columns(&self, findings: &[Finding]) -> Columns<'static> {
+        let pair = |pair: &Pair| format!("{}/{}", self.names[pair.components.0], self.names[pair.components.1]);
+        let rows = || findings.iter();
+        let columns = vec![
+            ("sample", Column::text(rows().map(|row| row.tumour))),
+            ("total", Column::whole_or_empty(rows().map(|row| row.total.map(u64::from)))),
+            ("signatures", Column::whole(rows().map(|row| row.calls.present.iter().copied().map(u64::from).sum()))),
+            ("cosine", Column::single(rows().map(|row| row.fit.map(|fit| fit.cosine)))),
+            ("expected_cosine", Column::single(rows().map(|row| row.fit.map(|fit| fit.expected_cosine)))),
+            ("flags", Column::text(rows().map(|row| &row.flags))),
+            ("confusable", Column::text(rows().map(|row| Vec::from_iter(row.pairs.iter().map(pair)).join(",")))),
+        ];
+        self.with_class(columns, rows().map(|row| row.class))
     }
 }
 
 impl<'a> SampleTables<'a> for CallTables<'a> {
     fn add(&mut self, first: usize, summaries: &[SampleSummary]) -> Result<Columns<'static>> {
-        let (counts, rule) = (self.counts, self.rule);
-        let samples = || (first..).zip(summaries);
-        let calls = Vec::from_iter(
-            samples().map(|(sample, summary)| rule.call(counts.totals()[sample].into(), &summary.estimates)),
-        );
-        let fits =
-            Vec::from_iter(samples().map(|(sample, summary)| poor_fit(counts.row(sample), &self.fitted(summary))));
-        let flags = samples().zip(&calls).zip(&fits).map(|(((sample, summary), calls), fit)| {
-            let total = counts.totals()[sample];
-            let flags = [
-                (total == 0, "no_mutations"),
-                ((1..FEW_MUTATIONS).contains(&total), "few_mutations"),
-                (total > 0 && fit.poor, "poor_fit"),
-                (calls.forced, "no_confident_call"),
-                (!summary.pairs.is_empty(), "confusable_signatures"),
-                (summary.watched().any(|(_, one)| one.rhat.is_none_or(|rhat| rhat > LOOSE_RHAT)), "not_converged"),
-            ];
-            Vec::from_iter(flags.into_iter().filter(|flag| flag.0).map(|flag| flag.1)).join(",")
-        });
-        let pairs = |summary: &SampleSummary| {
-            Vec::from_iter(
-                summary
-                    .pairs
-                    .iter()
-                    .map(|pair| format!("{}/{}", self.names[pair.components.0], self.names[pair.components.1])),
-            )
-            .join(",")
-        };
-        let totals = &counts.totals()[first..][..summaries.len()];
-        self.samples.write(vec![
-            ("sample", Column::text(&self.tumours[first..][..summaries.len()])),
-            ("total", Column::whole(totals.iter().map(|&total| total.into()))),
-            (
-                "signatures",
-                Column::whole(calls.iter().map(|calls| calls.present.iter().map(|&present| u64::from(present)).sum())),
-            ),
-            ("cosine", Column::single(fits.iter().zip(totals).map(|(fit, &total)| (total > 0).then_some(fit.cosine)))),
-            (
-                "expected_cosine",
-                Column::single(fits.iter().zip(totals).map(|(fit, &total)| (total > 0).then_some(fit.expected_cosine))),
-            ),
-            ("flags", Column::text(flags)),
-            ("confusable", Column::text(summaries.iter().map(pairs))),
-        ])?;
-        calls.iter().for_each(|calls| self.signatures.add(calls));
-        for pair in summaries.iter().flat_map(|summary| &summary.pairs) {
-            let (tumours, sum) = self.pairs.entry(pair.components).or_default();
-            (*tumours, *sum) = (*tumours + 1, *sum + pair.correlation);
+        let mut findings = Vec::new();
+        for (sample, summary) in (first..).zip(summaries) {
+            findings.extend(self.classes.iter().map(|class| self.find(class, sample, summary)));
         }
+        self.samples.write(self.sample_columns(&findings))?;
+        for (finding, class) in findings.iter().zip((0..self.classes.len()).cycle()) {
+            self.classes[class].summary.add(&finding.calls);
+            for pair in &finding.pairs {
+                let (tumours, sum) = self.pairs.entry(pair.components).or_default();
+                (*tumours, *sum) = (*tumours + 1, *sum + pair.correlation);
+            }
+        }
+        let is_known = findings.iter().flat_map(|row| row.calls.present.iter().map(|_| row.total.is_some()));
+        let estimates = summaries.iter().flat_map(|summary| &summary.estimates).zip(is_known);
         Ok(vec![
-            (
-                "p_present",
-                Column::single(summaries.iter().flat_map(|summary| &summary.estimates).map(|one| one.p_present)),
-            ),
-            ("present", Column::flag(calls.iter().flat_map(|calls| &calls.present).copied())),
-            ("count", Column::whole(calls.iter().flat_map(|calls| &calls.counts).copied())),
+            ("p_present", Column::single(estimates.map(|(one, is_known)| is_known.then_some(one.p_present)))),
+            ("present", Column::flag(findings.iter().flat_map(|row| &row.calls.present).copied())),
+            ("count", Column::whole(findings.iter().flat_map(|row| &row.calls.counts).copied())),
         ])
     }
 
     fn finish(self: Box<Self>) -> Result<Vec<Box<dyn TableWriter + 'a>>> {
-        let mut pairs = Vec::from_iter(self.pairs);
+        let mut pairs = Vec::from_iter(&self.pairs);
         pairs.sort_by_key(|(_, (tumours, _))| std::cmp::Reverse(*tumours));
         let mut table = self.store.create_table(PAIRS)?;
         table.write(vec![
-            ("first", Column::text(pairs.iter().map(|pair| &self.names[pair.0.0]))),
-            ("second", Column::text(pairs.iter().map(|pair| &self.names[pair.0.1]))),
+            ("first", Column::text(pairs.iter().map(|pair| self.names[pair.0.0]))),
+            ("second", Column::text(pairs.iter().map(|pair| self.names[pair.0.1]))),
             ("samples", Column::whole(pairs.iter().map(|pair| pair.1.0))),
             ("correlation", Column::single(pairs.iter().map(|(_, (tumours, sum))| sum / *tumours as f64))),
         ])?;
         let mut signatures = self.store.create_table(SIGNATURE_SUMMARY)?;
-        signatures.write(self.signatures.columns(&self.spectra))?;
+        for Class { block, columns, spectra, summary } in &self.classes {
+            signatures.write(self.with_class(summary.columns(spectra), columns.clone().map(|_| &*block.name)))?;
+        }
         Ok(vec![self.samples, table, signatures])
     }
 }

@@ -40,6 +40,8 @@ mbn_testing::bugs! {
     LeadTakenForNormal,
     DeathsTakenForCertain,
     UnpairedIgnored,
+    LinksOneWay,
+    PlainStepsUnlinked,
 }
 
 fn catalogue_of(channels: usize, values: &[f64]) -> Arc<Catalogue> {

@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use clap::Args;
 use mbn_runs::{Config, Existing, Run, Switch, Task};
 
+use super::count::FromVariants;
 use super::outcome::Outcome;
 use crate::blocks::spread_over_blocks;
 use crate::flags::{CatalogueFlags, ModelFlags, RunFlags, word};
@@ -22,6 +23,8 @@ Examples:
 pub const ATTRIBUTE_EXAMPLES: &str = "\
 Examples:
   mbn attribute counts.tsv --out run
+  mbn attribute SBS96.tsv ID83.tsv DBS78.tsv --out run
+  mbn attribute vcfs/ --genome GRCh38.fa --out run
   mbn attribute exomes.tsv --build GRCh38 --exome --exclude artefacts --sigprofiler --out run
   mbn attribute new_patient.tsv --prior run --out patient";
 
@@ -30,7 +33,7 @@ pub struct Attribute {
     /// Hold a prior fixed, so that no tumour depends on the others: `pan-cancer`, a finished run, or `none` [default: pan-cancer for up to 10 tumours where the catalogue matches, else none]
     #[arg(long, value_name = "NAME|RUN")]
     prior: Option<PathBuf>,
-    /// Where no prior is held, start from this one and lean on it: `pan-cancer`, a finished run, or `none` [default: pan-cancer for SBS96, unless --prior none]
+    /// Where no prior is held, start from this one and lean on it: `pan-cancer`, a finished run, or `none` [default: pan-cancer for SBS96, DBS78 and ID83, unless --prior none]
     #[arg(long, value_name = "NAME|RUN")]
     borrow: Option<PathBuf>,
     /// Let the spectra adapt, and ask more of a call, as far as the cohort departs from the catalogue [default: on]
@@ -47,11 +50,14 @@ pub struct Attribute {
     sigprofiler: bool,
     #[command(flatten)]
     fit: Fit,
+    #[command(flatten)]
+    variants: FromVariants,
 }
 
 impl Attribute {
     pub fn run(self, terminal: &Terminal) -> anyhow::Result<()> {
         self.fit.run(terminal, |config| {
+            self.variants.apply(config);
             config.task = Task::Attribute;
             config.prior = self.prior.or(config.prior.take());
             config.borrow = self.borrow.or(config.borrow.take());

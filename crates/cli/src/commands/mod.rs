@@ -1,6 +1,7 @@
 //! One module for each group of commands.
 
 mod consensus;
+mod count;
 mod fit;
 mod inspect;
 mod lists;
@@ -23,6 +24,9 @@ pub enum Command {
     /// Fit a belief network to a table of counts
     #[command(after_help = fit::FIT_EXAMPLES)]
     Fit(Box<fit::Fit>),
+    /// Count the mutations in VCF or MAF files by SBS96, DBS78 and ID83 channel
+    #[command(after_help = count::EXAMPLES)]
+    Count(Box<count::Count>),
     /// Say how a file is read
     #[command(after_help = inspect::EXAMPLES)]
     Inspect(Box<inspect::Inspect>),
@@ -62,6 +66,7 @@ impl Command {
         match self {
             Self::Attribute(command) => command.run(terminal),
             Self::Fit(command) => command.run(terminal, |_| ()),
+            Self::Count(command) => command.run(terminal),
             Self::Inspect(command) => command.run(terminal),
             Self::Resume(command) => command.run(terminal),
             Self::Merge(command) => command.run(terminal),

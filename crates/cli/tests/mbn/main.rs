@@ -8,6 +8,7 @@ mod consensus;
 #[cfg(unix)]
 mod faults;
 mod fixed_prior;
+mod from_variants;
 mod gpu;
 mod interruptions;
 mod real_tumours;
@@ -15,3 +16,4 @@ mod results;
 mod same_bytes;
 mod sandbox;
 mod stored_format;
+mod variants;

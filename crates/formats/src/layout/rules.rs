@@ -31,8 +31,10 @@ enum Sign {
     Titled(&'static str, &'static str),
     /// All columns have these headings, and hold numbers.
     Numbers(&'static str),
-    Cells(fn(&Table, &ReadOptions) -> Result<Option<Vec<usize>>, Fault>),
+    Cells(PickColumns),
 }
+
+type PickColumns = fn(&Table, &ReadOptions) -> Result<Option<Vec<usize>>, Fault>;
 
 #[derive(Clone, Copy)]
 pub(super) enum Shape {

@@ -31,8 +31,8 @@ pub(super) fn refuse(grid: &Grid) -> Result<(), Fault> {
         return Err(Fault::at(
             grid.origin.row(row.line),
             format!(
-                "this is {what}, which lists single mutations; a count matrix is needed, such as \
-                 SigProfilerMatrixGenerator makes from it"
+                "this is {what}, which lists single mutations; a count matrix is needed. Given the genome, \
+                 `mbn count` makes one of a VCF or a MAF, and `mbn attribute` reads them directly"
             ),
         ));
     }

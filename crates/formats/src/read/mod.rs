@@ -12,7 +12,7 @@ use crate::container::{self, Contents, source, text};
 use crate::error::Fault;
 use crate::matrix::Matrix;
 use crate::values::{Content, Values};
-use crate::{Catalogue, CountTable, Findings, ReadError, ReadOptions, layout, wording};
+use crate::{Catalogue, CountTable, Findings, ReadError, ReadOptions, Supplied, layout, supplied, wording};
 use std::path::Path;
 
 /// Reads a table of counts in any supported container and layout. The path `-` is standard input,
@@ -21,11 +21,11 @@ use std::path::Path;
 /// # Errors
 /// If the file is unreadable, ambiguous, wrong, or past a limit.
 pub fn read_counts(path: &Path, options: &ReadOptions) -> Result<(CountTable, Findings), ReadError> {
-    if !path.is_dir() {
-        return with_bytes(path, |bytes, findings| counts(bytes, options, findings));
+    if !path.is_dir() || options.supplied.get(path).is_some() {
+        return with_table(path, options, |table, findings| counts(table, options, findings));
     }
     let (matrix, options) = tenx::open(path, options).map_err(|fault| ReadError::new(path, fault))?;
-    with_bytes(&matrix, |bytes, findings| counts(bytes, &options, findings))
+    with_table(&matrix, &options, |table, findings| counts(table, &options, findings))
 }
 
 /// Reads signatures, or any table of non-negative weights, and normalises each to sum to 1.
@@ -34,7 +34,7 @@ pub fn read_counts(path: &Path, options: &ReadOptions) -> Result<(CountTable, Fi
 /// # Errors
 /// If the file is unreadable, ambiguous, wrong, or past a limit.
 pub fn read_catalogue(path: &Path, options: &ReadOptions) -> Result<(Catalogue, Findings), ReadError> {
-    with_bytes(path, |bytes, findings| catalogue(bytes, options, findings))
+    with_table(path, options, |table, findings| catalogue(table, options, findings))
 }
 
 /// Reads a text file in UTF-8, UTF-16 or Windows-1252, without its byte-order mark and with `\n`
@@ -48,17 +48,33 @@ pub fn read_text(path: &Path) -> Result<String, ReadError> {
 }
 
 pub(crate) fn builtin_catalogue(bytes: &[u8]) -> Result<Catalogue, Fault> {
-    catalogue(bytes.to_vec(), &ReadOptions::default(), &mut Findings::default())
+    catalogue(Supplied::Bytes(bytes.to_vec()), &ReadOptions::default(), &mut Findings::default())
+}
+
+fn with_findings<T>(
+    path: &Path,
+    read: impl FnOnce(&mut Findings) -> Result<T, Fault>,
+) -> Result<(T, Findings), ReadError> {
+    let mut findings = Findings { file: wording::file_name(path), ..Findings::default() };
+    read(&mut findings).map(|contents| (contents, findings)).map_err(|fault| ReadError::new(path, fault))
 }
 
 fn with_bytes<T>(
     path: &Path,
     read: impl FnOnce(Vec<u8>, &mut Findings) -> Result<T, Fault>,
 ) -> Result<(T, Findings), ReadError> {
-    let mut findings = Findings { file: wording::file_name(path), ..Findings::default() };
-    match source::read(path).and_then(|bytes| read(bytes, &mut findings)) {
-        Ok(contents) => Ok((contents, findings)),
-        Err(fault) => Err(ReadError::new(path, fault)),
+    with_findings(path, |findings| read(source::read(path)?, findings))
+}
+
+/// Reads what `path` stands for: a table in memory, or else a file.
+fn with_table<T>(
+    path: &Path,
+    options: &ReadOptions,
+    read: impl FnOnce(Supplied, &mut Findings) -> Result<T, Fault>,
+) -> Result<(T, Findings), ReadError> {
+    match options.supplied.get(path) {
+        Some(table) => with_findings(path, |findings| read(table.clone(), findings)),
+        None => with_bytes(path, |bytes, findings| read(Supplied::Bytes(bytes), findings)),
     }
 }
 
@@ -66,9 +82,9 @@ fn plain_text(bytes: Vec<u8>, encoding: Option<&str>, findings: &mut Findings) -
     text::decode(source::unpack(bytes, findings)?, encoding, findings)
 }
 
-fn counts(bytes: Vec<u8>, options: &ReadOptions, findings: &mut Findings) -> Result<CountTable, Fault> {
+fn counts(table: Supplied, options: &ReadOptions, findings: &mut Findings) -> Result<CountTable, Fault> {
     let mut values = Values::new(Content::Counts);
-    let mut matrix = labelled_matrix(bytes, options, &mut values, findings)?;
+    let mut matrix = labelled_matrix(table, options, &mut values, findings)?;
     let both_strands = features::make_canonical(&mut matrix, options, findings)?;
     finish::check_whole(&matrix, &values, options, findings)?;
     let mut table = finish::counts(matrix, options, findings)?;
@@ -77,8 +93,8 @@ fn counts(bytes: Vec<u8>, options: &ReadOptions, findings: &mut Findings) -> Res
     Ok(table)
 }
 
-fn catalogue(bytes: Vec<u8>, options: &ReadOptions, findings: &mut Findings) -> Result<Catalogue, Fault> {
-    let mut matrix = labelled_matrix(bytes, options, &mut Values::new(Content::Weights), findings)?;
+fn catalogue(table: Supplied, options: &ReadOptions, findings: &mut Findings) -> Result<Catalogue, Fault> {
+    let mut matrix = labelled_matrix(table, options, &mut Values::new(Content::Weights), findings)?;
     let both_strands = features::make_canonical(&mut matrix, options, findings)?;
     let mut catalogue = finish::catalogue(matrix, findings)?;
     let both_strands = both_strands.map(|matrix| finish::catalogue(matrix, &mut Findings::default()));
@@ -88,12 +104,19 @@ fn catalogue(bytes: Vec<u8>, options: &ReadOptions, findings: &mut Findings) -> 
 
 /// A matrix with a named sample in each row and a named feature in each column.
 fn labelled_matrix(
-    bytes: Vec<u8>,
+    table: Supplied,
     options: &ReadOptions,
     values: &mut Values,
     findings: &mut Findings,
 ) -> Result<Matrix, Fault> {
-    let mut matrix = match container::open(bytes, options, values, findings)? {
+    let contents = match table {
+        Supplied::Bytes(bytes) => container::open(bytes, options, values, findings)?,
+        Supplied::Cells { shape, labels, cells } => {
+            findings.format.push("matrix".into());
+            Contents::Numbers(supplied::matrix(shape, &labels, &cells, values)?)
+        }
+    };
+    let mut matrix = match contents {
         Contents::Cells(grid) => layout::read(&grid, options, values, findings)?,
         Contents::Numbers(matrix) => matrix,
     };

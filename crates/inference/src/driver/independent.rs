@@ -81,7 +81,26 @@ impl<'a> Driver<'a> {
         Ok(self.fit(self.summarise(vec![names.len()], ending, &losses, &by_block), None))
     }
 
+    /// Asks the posterior of one independent sample. Its draws were not kept, so the same ones are made again.
+    pub fn ask_sample<T>(
+        &self,
+        sample: usize,
+        observer: &dyn Observer,
+        question: impl FnOnce(&Posterior) -> Result<T>,
+    ) -> Result<T> {
+        Ok(self.fit_and_ask(&self.data.select(sample), &OnlyInterrupts(observer), question)?.1)
+    }
+
     fn fit_sample(&self, data: &Dataset, observer: &dyn Observer) -> Result<SampleResult> {
+        Ok(self.fit_and_ask(data, observer, |_| Ok(()))?.0)
+    }
+
+    fn fit_and_ask<T>(
+        &self,
+        data: &Dataset,
+        observer: &dyn Observer,
+        question: impl FnOnce(&Posterior) -> Result<T>,
+    ) -> Result<(SampleResult, T)> {
         let (store, key) = (&MemoryStore::default(), keyed_by_counts(self.key, data));
         let driver = Driver { model: self.model, data, store, schedule: self.schedule.clone(), key };
         // With nothing global to learn, the exposures are the parameters, and each is watched as one.
@@ -96,7 +115,7 @@ impl<'a> Driver<'a> {
         };
         let (ending, posterior, summary) = driver.run_rounds(observer, || driver.close_round(observer, judge))?;
         let (loss, block_losses) = (posterior.losses().into_iter().flatten().next(), posterior.block_losses(0));
-        Ok(SampleResult { summary, loss, block_losses, plan: ending.plan })
+        Ok((SampleResult { summary, loss, block_losses, plan: ending.plan }, question(&posterior)?))
     }
 }
 

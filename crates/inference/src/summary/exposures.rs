@@ -1,5 +1,6 @@
 //! The exposures: their table, and what the stopping rule makes of them.
 
+use mbn_data::Block;
 use mbn_diagnostics::Marginal;
 use rayon::prelude::*;
 
@@ -104,7 +105,7 @@ pub(crate) struct ExposureTables<'a> {
     samples: &'a [String],
     names: Vec<String>,
     /// The block of each component, if there are several.
-    blocks: Vec<&'a String>,
+    blocks: Vec<&'a Block>,
     table: Box<dyn TableWriter + 'a>,
     calls: Option<Box<dyn SampleTables<'a> + 'a>>,
     /// Exposures to learned components depend on their labels, and are not watched.
@@ -124,7 +125,7 @@ impl<'a> ExposureTables<'a> {
         let calls = model.calls().map(|calls| calls.tables(data, model.spectra(data, posterior)?, store));
         let blocks = data.blocks().iter().zip(data.component_ranges(names.len())).filter(|_| data.blocks().len() > 1);
         Ok(Self {
-            blocks: blocks.flat_map(|(block, range)| range.map(|_| &block.name)).collect(),
+            blocks: blocks.flat_map(|(block, range)| range.map(move |_| block)).collect(),
             samples: data.samples(),
             names: names.into(),
             calls: calls.transpose()?,
@@ -138,8 +139,17 @@ impl<'a> ExposureTables<'a> {
     /// Takes the samples from `first` on.
     pub fn add(&mut self, first: usize, summaries: &[SampleSummary]) -> Result<()> {
         let samples = &self.samples[first..][..summaries.len()];
+        // A network imputes the exposures of a sample that a table lacks. An attribution has none.
+        let is_missing =
+            |sample, at: usize| self.calls.is_some() && self.blocks.get(at).is_some_and(|block| block.lacks(sample));
         let column = |value: fn(&Estimate) -> Option<f64>| {
-            Column::single(summaries.iter().flat_map(|summary| &summary.estimates).map(value))
+            Column::single((first..).zip(summaries).flat_map(|(sample, summary)| {
+                summary
+                    .estimates
+                    .iter()
+                    .enumerate()
+                    .map(move |(at, one)| value(one).filter(|_| !is_missing(sample, at)))
+            }))
         };
         let mut columns = vec![
             ("sample", Column::text(samples.iter().flat_map(|sample| self.names.iter().map(move |_| sample)))),
@@ -154,7 +164,8 @@ impl<'a> ExposureTables<'a> {
         ];
         if !self.blocks.is_empty() {
             let heading = if self.calls.is_some() { "class" } else { "block" };
-            columns.insert(1, (heading, Column::text(samples.iter().flat_map(|_| &self.blocks))));
+            columns
+                .insert(1, (heading, Column::text(samples.iter().flat_map(|_| &self.blocks).map(|block| &block.name))));
         }
         if let Some(calls) = &mut self.calls {
             columns.extend(calls.add(first, summaries)?);

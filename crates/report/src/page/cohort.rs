@@ -5,10 +5,16 @@ use serde_json::{Value, json};
 use super::adapted::{Adapted, FAR_COSINE};
 use super::packing::{CONFIDENT, FRACTION_STEPS, PROBABILITY_STEPS, Packer, WEIGHT_STEPS, steps};
 use crate::channels::Channels;
-use crate::{MOST_SPECTRUM_FEATURES, Report};
+use crate::{Annotations, Block, MOST_SPECTRUM_FEATURES, Report};
 
 /// JSON that is safe inside a script element: without `<`, nothing can end the element.
-pub(super) fn embedded(report: &Report, causes: Option<&[String]>, adapted: &[Adapted], words: &Value) -> String {
+pub(super) fn embedded(
+    report: &Report,
+    annotations: &Annotations,
+    causes: Option<&[String]>,
+    adapted: &[Adapted],
+    words: &Value,
+) -> String {
     let samples = &report.samples;
     let has_calls = has_calls(report);
     let mut exposures = Packer::default();
@@ -27,9 +33,25 @@ pub(super) fn embedded(report: &Report, causes: Option<&[String]>, adapted: &[Ad
         "samples": Value::from_iter(samples.iter().map(|s| json!([s.name, s.total, s.flags]))),
         "hasCalls": has_calls,
         "exposures": exposures.0,
-        "spectra": has_spectra(report).then(|| spectra(report, adapted)),
+        "blocks": Value::from_iter(blocks(report, annotations).iter().map(|block| json!({
+            "name": block.name,
+            "components": Vec::from_iter(block.components.clone()),
+            "spectra": has_spectra(report).then(|| spectra(report, block, adapted)),
+        }))),
+        "processes": annotations.processes,
     });
     data.to_string().replace('<', "\\u003c")
+}
+
+/// Those that are given if they fit the report, and else one of everything.
+pub(super) fn blocks(report: &Report, annotations: &Annotations) -> Vec<Block> {
+    let (components, features, given) = (report.components.len(), report.features.len(), &annotations.blocks);
+    let fits =
+        |block: &Block| block.components.end <= components && report.features.get(block.features.clone()).is_some();
+    if given.len() > 1 && given.iter().all(fits) {
+        return given.clone();
+    }
+    vec![Block { name: String::new(), components: 0..components, features: 0..features }]
 }
 
 pub(super) fn has_calls(report: &Report) -> bool {
@@ -45,16 +67,17 @@ pub(super) fn has_spectra(report: &Report) -> bool {
 }
 
 /// Counts and weights, with their features in the order in which they are drawn.
-fn spectra(report: &Report, adapted: &[Adapted]) -> Value {
-    let Channels { bars, groups, key } = Channels::of(&report.features);
+fn spectra(report: &Report, block: &Block, adapted: &[Adapted]) -> Value {
+    let Channels { mut bars, groups, key } = Channels::of(&report.features[block.features.clone()]);
+    bars.iter_mut().for_each(|bar| bar.feature += block.features.start);
     let (mut weights, mut counts) = (Packer::default(), Packer::default());
-    for row in &report.weights {
+    for row in block.components.clone().map(|component| &report.weights[component]) {
         bars.iter().for_each(|bar| weights.whole(steps(row[bar.feature], WEIGHT_STEPS)));
     }
     for sample in &report.samples {
         bars.iter().for_each(|bar| counts.whole(sample.counts.get(bar.feature).map_or(0, |&n| n.into())));
     }
-    let adapted = Value::from_iter(adapted.iter().map(|one| {
+    let adapted = Value::from_iter(adapted.iter().filter(|one| block.components.contains(&one.component)).map(|one| {
         let mut catalogue = Packer::default();
         bars.iter().for_each(|bar| catalogue.whole(steps(one.catalogue[bar.feature], WEIGHT_STEPS)));
         let is_far = one.cosine < FAR_COSINE;

@@ -7,7 +7,7 @@ use mbn_formats::Builtin;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Result, bad_setting};
-use crate::{Backend, Config, Task};
+use crate::{Backend, Config};
 
 /// The value of a block's `signatures` that has its weights learned.
 pub(crate) const LEARNED: &str = "none";
@@ -69,6 +69,13 @@ impl Config {
         self.counts.iter().chain(self.blocks.iter().map(|block| &block.counts))
     }
 
+    /// The name of the built-in catalogue, if every table has the same one.
+    pub(crate) fn shared_builtin(&self) -> Option<&str> {
+        let Some(first) = self.blocks.first() else { return self.builtin_name() };
+        let name = first.signatures.as_deref().filter(|path| is_builtin(path))?.to_str();
+        name.filter(|_| self.blocks.iter().all(|block| block.signatures == first.signatures))
+    }
+
     pub(super) fn some_block_has_catalogue(&self) -> bool {
         self.blocks.iter().flat_map(|block| &block.signatures).any(|path| path.as_os_str() != LEARNED)
     }
@@ -92,8 +99,12 @@ impl Config {
         if blocks.len() == 1 {
             return Ok(None);
         }
-        if self.task == Task::Attribute {
-            return Err(bad_setting("counts", "`mbn attribute` takes one table; run it on each in turn", &[]));
+        if self.is_adaptive() {
+            return Ok(None);
+        } else if self.is_hurdle() || self.holds_prior() {
+            let refusal =
+                "only the default model of `mbn attribute` and its priors join several tables; run each in turn";
+            return Err(bad_setting("counts", refusal, &[]));
         }
         if self.backend == Backend::Gpu {
             return Err(bad_setting("backend", "several tables are fitted on the CPU only; drop <backend=gpu>", &[]));

@@ -15,6 +15,7 @@ fn require(holds: bool, setting: &'static str, otherwise: &str) -> Result<()> {
 impl Config {
     /// Checks every value, and that they make sense together. It reads no file.
     pub fn check(&self) -> Result<()> {
+        self.check_variants()?;
         self.check_model()?;
         self.check_blocks()?;
         within("groups", "groups", Some(self.groups as u64), 1..=64)?;

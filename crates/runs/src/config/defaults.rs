@@ -119,18 +119,21 @@ impl Config {
 
     /// Takes the named `prior`, or else the pan-cancer one where it suits, for the inputs' catalogue.
     pub(crate) fn settle_prior(&mut self, prior: Option<PriorFile>, inputs: &mut Inputs) -> Result<()> {
-        let block = &inputs.data.blocks()[0];
-        let Some(catalogue) = block.catalogue.as_ref().filter(|_| self.task == Task::Attribute) else { return Ok(()) };
+        let blocks = inputs.data.blocks();
+        if self.task != Task::Attribute || blocks[0].catalogue.is_none() {
+            return Ok(());
+        }
         if let Some(prior) = prior {
-            inputs.prior = Some(if self.holds_prior() { prior.for_signatures(&catalogue.names)? } else { prior.prior });
+            inputs.prior = Some(prior.for_blocks(blocks, self.holds_prior())?);
         } else if self.is_hurdle() && self.prior.is_none() && self.borrow.is_none() {
             let built_in = PriorFile::pan_cancer(self.misfit)?;
             let is_small = pan_cancer::suits(inputs.data.samples().len(), self.build.as_deref());
-            let may_hold = is_small && !self.as_cohort && self.groups == 1 && self.builtin_name().is_some();
-            if let Some(held) = may_hold.then(|| built_in.for_signatures(&catalogue.names).ok()).flatten() {
+            let may_hold = is_small && !self.as_cohort && self.groups == 1 && self.shared_builtin().is_some();
+            if let Some(held) = may_hold.then(|| built_in.for_blocks(blocks, true).ok()).flatten() {
                 (inputs.prior, self.prior) = (Some(held), Some(pan_cancer::NAME.into()));
-            } else if built_in.adaptive().is_some_and(|prior| prior.has_channels(&block.features)) {
-                (inputs.prior, self.borrow) = (Some(built_in.prior), Some(pan_cancer::NAME.into()));
+            } else if let Some(borrowed) = self.is_adaptive().then(|| built_in.for_blocks(blocks, false).ok()).flatten()
+            {
+                (inputs.prior, self.borrow) = (Some(borrowed), Some(pan_cancer::NAME.into()));
             }
         }
         self.prior.get_or_insert_with(|| NO_PRIOR.into());

@@ -81,7 +81,8 @@ impl Config {
         let paths =
             self.counts.iter_mut().chain(&mut self.test).chain(signatures).chain(prior).chain(self.read.paths_mut());
         let paths = paths.chain(self.blocks.iter_mut().flat_map(super::BlockConfig::paths_mut));
-        paths.filter(|path| path.as_os_str() != "-")
+        let of_variants = self.variants.iter_mut().chain(&mut self.genome).chain(&mut self.counting.regions);
+        paths.chain(of_variants).filter(|path| path.as_os_str() != "-")
     }
 
     /// The SHA-256 of each input that is an ordinary file, by its key.

@@ -78,6 +78,11 @@ pub struct Config {
     pub task: Task,
     /// The table of counts.
     pub counts: Option<PathBuf>,
+    /// Files or folders of variant calls, to count in its place.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub variants: Vec<PathBuf>,
+    /// The genome on which they were called.
+    pub genome: Option<PathBuf>,
     /// A table of held-out counts for the same samples.
     pub test: Option<PathBuf>,
     /// The share of each sample's counts to hold out.
@@ -152,6 +157,9 @@ pub struct Config {
     pub eta_prior: EtaPrior,
     /// How to read the counts.
     pub read: ReadOptions,
+    /// How to count the variants.
+    #[serde(skip_serializing_if = "is_default")]
+    pub counting: mbn_variants::Options,
     /// How to find consensus components. By default `min_loading` follows the cohort's size.
     pub consensus: Option<mbn_consensus::Options>,
     /// Greedy training, before warm-up.
@@ -163,7 +171,11 @@ pub struct Config {
     pub(crate) record: Option<Record>,
     /// Until the prior is settled: whether to hold none by default.
     #[serde(skip)]
-    as_cohort: bool,
+    pub(crate) as_cohort: bool,
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
 }
 
 impl Default for Config {
@@ -173,6 +185,8 @@ impl Default for Config {
             format: FORMAT,
             task: Task::Fit,
             counts: None,
+            variants: Vec::new(),
+            genome: None,
             test: None,
             holdout: None,
             signatures: None,
@@ -210,6 +224,7 @@ impl Default for Config {
             checkpoint_every: "60s".into(),
             eta_prior: EtaPrior::default(),
             read: ReadOptions::default(),
+            counting: mbn_variants::Options::default(),
             consensus: None,
             stages,
             blocks: Vec::new(),

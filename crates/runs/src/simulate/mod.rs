@@ -5,7 +5,7 @@ mod truth;
 use std::path::{Path, PathBuf};
 
 use mbn_data::{Block, Signatures};
-use mbn_formats::{Catalogue, CountTable, Scheme};
+use mbn_formats::{CountTable, Scheme};
 use mbn_inference::Posterior;
 use mbn_models::{Counts, JointState, Key, Model, Start, State, simulate_through_counts, simulate_through_units};
 use mbn_networks::Network;
@@ -13,7 +13,7 @@ use mbn_store::{At, Folder, Pending};
 
 use crate::blocks::Chooser;
 use crate::error::{InFolder, bad_input, bad_setting, from_inference};
-use crate::inputs::load_catalogue;
+use crate::inputs::{Chosen, load_catalogue};
 use crate::{Config, Observer, Result, Run, registry};
 
 /// Exposures beyond this many would not fit in a laptop's memory as a table.
@@ -164,9 +164,9 @@ impl Globals {
     }
 }
 
-fn empty_block(name: &str, catalogue: Option<(String, Catalogue)>, features: Option<usize>) -> Result<Block> {
+fn empty_block(name: &str, catalogue: Option<Chosen>, features: Option<usize>) -> Result<Block> {
     let features: Vec<String> = match (&catalogue, features) {
-        (Some((_, catalogue)), None) => catalogue.features().to_vec(),
+        (Some((_, catalogue, _)), None) => catalogue.features().to_vec(),
         (None, Some(count @ 1..=1_000_000)) => (1..=count).map(|number| format!("feature{number}")).collect(),
         _ => {
             let refusal = "give either <signatures>, or <features> with a number from 1 to 1000000";
@@ -175,7 +175,7 @@ fn empty_block(name: &str, catalogue: Option<(String, Catalogue)>, features: Opt
     };
     let counts = Counts::new(features.len());
     let mut block = Block::new(name, features, counts);
-    block.catalogue = catalogue.map(|(title, catalogue)| Signatures::new(title, &catalogue).into());
+    block.catalogue = catalogue.map(|(title, catalogue, _)| Signatures::new(title, &catalogue).into());
     Ok(block)
 }
 

@@ -41,6 +41,9 @@ impl Plain {
     ) {
         self.shares.clone_from(&tumour.shares);
         let Some(mut ln_ratio) = self.propose(given, appeals, tumour, stream) else { return };
+        let ln_support = |shares: &[(usize, f64)]| given.observed.ln_support(shares.iter().copied());
+        ln_ratio +=
+            if planted!(PlainStepsUnlinked) { 0.0 } else { ln_support(&self.shares) - ln_support(&tumour.shares) };
         if self.shares.len() != tumour.shares.len() {
             for (sign, shares) in [(1.0, &self.shares), (-1.0, &tumour.shares)] {
                 self.signatures.clear();

@@ -61,13 +61,13 @@ impl Chain {
         let mut means = vec![0.0; medians.len()];
         let ln_density = |amount: f64| {
             let mut sum = ln_spectrum_prior(spectra.row(taker), amount, spectra.row(giver), medians, widths);
-            for &(_, _, own, other) in &paired {
+            for &(tumour, _, own, other) in &paired {
                 let left = other - amount * own;
                 if !(1e-30..1e3).contains(&left) || sum == f64::NEG_INFINITY {
                     return f64::NEG_INFINITY;
                 }
                 let ln_left = ln(left);
-                sum += size.ln_kernel(ln_left) - ln_left;
+                sum += size.ln_kernel(ln_left) - ln_left + self.observed[tumour].ln_support([(giver, left)]);
             }
             for Unpaired { tumour, means: start, change } in unpaired.iter().filter(|_| !planted!(UnpairedIgnored)) {
                 means

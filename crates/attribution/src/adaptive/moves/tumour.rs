@@ -68,7 +68,7 @@ impl Mover {
     pub fn move_mixture(&mut self, given: Given, presence: &Presence, tumour: &mut Tumour, stream: &mut Stream) {
         let scatter = given.scatter(tumour.ln_precision);
         self.take_up(given, scatter, tumour);
-        let Some(mut ln_walk) = self.ln_surrogate_of_walk(presence) else { return };
+        let Some(mut ln_walk) = ln_surrogate(&mut self.surrogate, &self.walk, (given, presence)) else { return };
         let mut ln_ratio = self.look(given, scatter);
         let mut accepted = (ln_walk, self.ln_likelihood);
         (tumour.scores).copy_from_slice(&self.scores);
@@ -158,10 +158,6 @@ impl Mover {
         }));
     }
 
-    fn ln_surrogate_of_walk(&mut self, presence: &Presence) -> Option<f64> {
-        ln_surrogate(&mut self.surrogate, &self.walk, presence)
-    }
-
     /// A Crank–Nicolson step (Cotter et al. 2013), which keeps the standard normal law that the surrogate gives them.
     fn propose_residuals(&mut self, stream: &mut Stream) {
         let renewed = stream.uniform();
@@ -236,7 +232,7 @@ impl Mover {
             ratio /= proposal.put_in(&mut self.surrogate, signature, stream);
             ratio /= odds(tuning, signature, total_fragility(proposal));
         }
-        let ln_proposal = ln_surrogate(&mut self.surrogate, proposal, presence);
+        let ln_proposal = ln_surrogate(&mut self.surrogate, proposal, (given, presence));
         let chance = ln_proposal.map_or(0.0, |ln_proposal| exp((ln_proposal - *ln_walk).clamp(-200.0, 200.0)) * ratio);
         let chance = if chance.is_nan() { 0.0 } else { chance.min(1.0) };
         for &signature in &newcomers[..kind.1] {
@@ -251,6 +247,7 @@ impl Mover {
     }
 }
 
-fn ln_surrogate(surrogate: &mut Surrogate, mixture: &Mixture, presence: &Presence) -> Option<f64> {
-    Some(mixture.ln_prior(surrogate, presence)? + surrogate.ln_likelihood(mixture.signatures(), mixture.shares()))
+fn ln_surrogate(surrogate: &mut Surrogate, mixture: &Mixture, (given, presence): (Given, &Presence)) -> Option<f64> {
+    let ln_prior = mixture.ln_prior(surrogate, presence)? + given.observed.ln_support(mixture.pairs());
+    Some(ln_prior + surrogate.ln_likelihood(mixture.signatures(), mixture.shares()))
 }

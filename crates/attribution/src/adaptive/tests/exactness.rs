@@ -9,8 +9,9 @@ use mbn_testing::{Z_LIMIT, assert_exact, largest_z_of_changes};
 use super::{CHANNELS, assumptions};
 use crate::adaptive::assumptions::Assumptions;
 use crate::adaptive::chain::Chain;
+use crate::adaptive::joint::links::{Bond, End};
 use crate::adaptive::presence::chance;
-use crate::adaptive::state::{Group, Observed, Population, Tumour};
+use crate::adaptive::state::{Group, Observed, Population, Tumour, prominence};
 use crate::adaptive::tuning::Tuning;
 use crate::population::Normal;
 use crate::tests::Bug;
@@ -80,7 +81,12 @@ fn chain_at_truth(assumptions: &Arc<Assumptions>, stream: &mut Stream) -> Chain 
             break (population, tumours);
         }
     };
-    let observed = SIZES.iter().enumerate().map(|(sample, &size)| Observed { sample, counts: vec![0.0; 8], size });
+    let observed = SIZES.iter().enumerate().map(|(sample, &size)| Observed {
+        sample,
+        counts: vec![0.0; 8],
+        size,
+        support: Vec::new(),
+    });
     let mut chain = Chain::new(assumptions.clone(), observed.collect(), tumours, population);
     for index in 0..SIZES.len() {
         let (mut space, scatter) = (chain.space(), chain.given(index).scatter(chain.tumours[index].ln_precision));
@@ -182,5 +188,40 @@ fn the_shift_of_all_precisions_is_exact() {
         let shift = 1.5 * stream.normal();
         let gain = chain.move_tumours(key.child(1), Some(shift));
         chain.shift_precisions(shift, gain, stream);
+    });
+}
+
+/// Two classes at the variables that made their counts, under links whose factor is at most 1.
+fn classes_at_truth(classes: &[Arc<Assumptions>; 2], bonds: &[Bond], stream: &mut Stream) -> [Chain; 2] {
+    loop {
+        let chains = classes.each_ref().map(|assumptions| chain_at_truth(assumptions, stream));
+        let ln_factor = |(tumour, bond): (usize, &Bond)| {
+            let [first, second] = bond.ends.map(|end| {
+                let shares = &chains[end.class].tumours[tumour].shares;
+                shares.iter().find(|pair| pair.0 == end.signature).map_or(0.0, |pair| prominence(pair.1))
+            });
+            bond.strength * first * second - bond.costs[0] * first - bond.costs[1] * second
+        };
+        let terms = (0..SIZES.len()).flat_map(|tumour| bonds.iter().map(move |bond| (tumour, bond)));
+        if terms.map(ln_factor).sum::<f64>() > -stream.exponential() {
+            return chains;
+        }
+    }
+}
+
+#[test]
+fn sweeps_over_linked_classes_are_exact() {
+    let classes = [Arc::new(loose(1)), Arc::new(assumptions(None))];
+    let ends = [End { class: 0, signature: 3 }, End { class: 1, signature: 0 }];
+    let bonds = [Bond { ends, strength: 5.0, costs: [2.5, 2.5] }];
+    assert_exact(&"linked classes", Z_LIMIT, &[Bug::LinksOneWay, Bug::PlainStepsUnlinked], || {
+        let pairs = (0..6000).map(|replicate| {
+            let key = Key::new(4).child(replicate);
+            let mut chains = classes_at_truth(&classes, &bonds, &mut key.stream());
+            let before = chains.each_ref().map(statistics).concat();
+            (0..3).for_each(|step| crate::adaptive::joint::chain::sweep(&mut chains, &bonds, key.child(step)));
+            [before, chains.each_ref().map(statistics).concat()]
+        });
+        largest_z_of_changes(pairs, 1e-9)
     });
 }

@@ -1,0 +1,126 @@
+//! The result of a count, and its tables.
+
+use std::io::{self, Write};
+
+use crate::{Build, Class, Notice, Reason, Tally};
+
+/// A mutation that was counted.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Mutation {
+    /// Its place in [`Counted::samples`].
+    pub sample: u32,
+    /// Its place in [`Counted::contigs`].
+    pub contig: u32,
+    /// Of REF's first base, from 1.
+    pub position: u64,
+    /// The table that it is in.
+    pub class: Class,
+    /// Its place among the class's labels.
+    pub channel: u8,
+    /// REF and ALT, with `>` between them.
+    change: Box<str>,
+}
+
+impl Mutation {
+    pub(crate) fn new(
+        sample: u32,
+        contig: usize,
+        position: u64,
+        class: Class,
+        channel: u8,
+        alleles: [&[&[u8]]; 2],
+    ) -> Self {
+        let change = String::from_utf8_lossy(&alleles.map(<[&[u8]]>::concat).join(&b'>')).into();
+        Self { sample, contig: contig as u32, position, class, channel, change }
+    }
+
+    /// REF and ALT on the genome's strand. An indel is left-aligned and has an anchor, as in a VCF.
+    pub fn alleles(&self) -> (&str, &str) {
+        self.change.split_once('>').unwrap_or_default()
+    }
+}
+
+/// The counts of a cohort.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Counted {
+    /// The names of the samples, in the order in which the files first give them.
+    pub samples: Vec<String>,
+    /// One for each sample.
+    pub tallies: Vec<Tally>,
+    /// The names of the genome's contigs.
+    pub contigs: Vec<String>,
+    /// The genome's build, if the lengths of its contigs are those of a known one.
+    pub build: Option<Build>,
+    /// By sample and place in the genome, if [`Options::keep_mutations`](crate::Options::keep_mutations) asks for them.
+    pub mutations: Vec<Mutation>,
+    /// Warnings, and how the files were read.
+    pub notices: Vec<Notice>,
+    /// Why the calls look like those of exomes or panels, if they do.
+    pub sign_of_exomes: Option<String>,
+}
+
+impl Counted {
+    /// The sum over all samples.
+    pub fn total(&self) -> Tally {
+        let mut total = Tally::default();
+        self.tallies.iter().for_each(|tally| total.add(tally));
+        total
+    }
+
+    /// The totals that were counted and skipped, in one line.
+    pub fn one_line(&self) -> String {
+        let (total, samples) = (self.total(), self.samples.len());
+        let [sbs, dbs, id] = Class::ALL.map(|class| format!("{} {class}", total.total(class)));
+        let reasons = Reason::ALL.iter().map(|&reason| (total.skipped(reason), reason)).filter(|skipped| skipped.0 > 0);
+        let skipped = match reasons.clone().map(|skipped| skipped.0).sum() {
+            0_u64 => "none".into(),
+            all => format!(
+                "{all} ({})",
+                Vec::from_iter(reasons.map(|(count, reason)| format!("{count} {reason}"))).join(", ")
+            ),
+        };
+        format!(
+            "counted {sbs}, {dbs} and {id} in {samples} sample{}; skipped {skipped}",
+            if samples == 1 { "" } else { "s" }
+        )
+    }
+
+    /// The names of the files that [`tables`](Self::tables) gives.
+    pub const TABLES: [&str; 4] = ["SBS96.tsv", "DBS78.tsv", "ID83.tsv", "skipped.tsv"];
+
+    /// The name and the content of each table.
+    pub fn tables(&self) -> io::Result<[(&'static str, Vec<u8>); 4]> {
+        let mut tables = Self::TABLES.map(|name| (name, Vec::new()));
+        let [counts @ .., (_, skipped)] = &mut tables;
+        Class::ALL.into_iter().zip(counts).try_for_each(|(class, (_, out))| self.write_counts(class, out))?;
+        self.write_skipped(skipped).map(|()| tables)
+    }
+
+    /// SigProfiler's layout: `MutationType`, then a column for each sample.
+    fn write_counts(&self, class: Class, out: impl Write) -> io::Result<()> {
+        let mut table = tsv(out);
+        table.write_record(["MutationType"].into_iter().chain(self.samples.iter().map(String::as_str)))?;
+        for (channel, label) in class.labels().iter().enumerate() {
+            let counts = self.tallies.iter().map(|tally| tally.counts(class)[channel].to_string());
+            table.write_record([label.clone()].into_iter().chain(counts))?;
+        }
+        table.flush()
+    }
+
+    /// `sample`, `reason` and `count`, for each count above zero.
+    fn write_skipped(&self, out: impl Write) -> io::Result<()> {
+        let mut table = tsv(out);
+        table.write_record(["sample", "reason", "count"])?;
+        for (sample, tally) in self.samples.iter().zip(&self.tallies) {
+            for &reason in Reason::ALL.iter().filter(|&&reason| tally.skipped(reason) > 0) {
+                table.write_record([sample, &reason.to_string(), &tally.skipped(reason).to_string()])?;
+            }
+        }
+        table.flush()
+    }
+}
+
+fn tsv<W: Write>(out: W) -> csv::Writer<W> {
+    csv::WriterBuilder::new().delimiter(b'\t').from_writer(out)
+}

@@ -1,0 +1,79 @@
+//! The files of variants among the files and folders that a user names.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use crate::error::listed;
+use crate::text::damage;
+use crate::{Error, Notice, Result};
+
+const COMPRESSED: [&str; 7] = ["gz", "bgz", "bgzf", "gzip", "bz2", "xz", "zst"];
+const VARIANTS: [&str; 3] = ["vcf", "bcf", "maf"];
+/// These may hold variants, or anything else.
+const TEXT: [&str; 3] = ["tsv", "txt", "csv"];
+const INDEXES: [&str; 6] = ["tbi", "csi", "idx", "gzi", "fai", "md5"];
+
+/// A file's name without the endings of its compression and format, and the latter in lower case.
+pub(super) fn stem_and_ending(path: &Path) -> (String, String) {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let split = |name: &str| name.rsplit_once('.').map(|(stem, ending)| (stem.to_owned(), ending.to_lowercase()));
+    let name =
+        split(&name).filter(|(_, ending)| COMPRESSED.contains(&&**ending)).map_or(name.to_string(), |parts| parts.0);
+    let is_known = |ending: &str| [&VARIANTS[..], &TEXT, &INDEXES].iter().any(|endings| endings.contains(&ending));
+    split(&name).filter(|(_, ending)| is_known(ending)).unwrap_or((name, String::new()))
+}
+
+#[derive(Default)]
+struct Search {
+    found: Vec<PathBuf>,
+    passed_over: Vec<PathBuf>,
+    /// So that a file is read once, and a loop of links ends.
+    seen: HashSet<PathBuf>,
+}
+
+impl Search {
+    /// Returns whether there are variants at `path`.
+    fn visit(&mut self, path: &Path, is_named: bool) -> Result<bool> {
+        let ending = stem_and_ending(path).1;
+        if INDEXES.contains(&&*ending) && !path.is_dir() {
+            return Ok(false);
+        }
+        if !self.seen.insert(path.canonicalize().unwrap_or_else(|_| path.into())) {
+            return Ok(true);
+        }
+        if path.is_dir() {
+            return self.visit_folder(path);
+        }
+        let has_variants = is_named
+            || VARIANTS.contains(&&*ending)
+            || TEXT.contains(&&*ending) && path.is_file() && super::detect(path).is_ok();
+        if has_variants { &mut self.found } else { &mut self.passed_over }.push(path.into());
+        Ok(has_variants)
+    }
+
+    fn visit_folder(&mut self, folder: &Path) -> Result<bool> {
+        let entries = folder.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+        let mut entries: Vec<PathBuf> = entries.map_err(|cause| Error::file(folder, damage(&cause)))?;
+        entries.retain(|entry| !entry.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b".")));
+        entries.sort();
+        entries.iter().try_fold(false, |any, entry| Ok(self.visit(entry, false)? | any))
+    }
+}
+
+/// Folders are searched to any depth, in the order of the names.
+pub(super) fn find(inputs: &[PathBuf], notices: &mut Vec<Notice>) -> Result<Vec<PathBuf>> {
+    let mut search = Search::default();
+    for input in inputs {
+        if !search.visit(input, true)? && input.is_dir() {
+            return Err(Error::file(input, "this folder holds no VCF, BCF, MAF or ICGC simple somatic file"));
+        }
+    }
+    if search.found.is_empty() {
+        return Err(Error::setting("variants", "no file of variants was named; an index holds none", &[]));
+    }
+    if !search.passed_over.is_empty() {
+        let names = listed(search.passed_over.iter().map(|path| path.display()));
+        notices.push(Notice::new("not read, as they are not files of variants: {}", &[&names]));
+    }
+    Ok(search.found)
+}

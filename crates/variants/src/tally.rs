@@ -1,0 +1,115 @@
+//! One sample's counts, and what was left out of them.
+
+use std::fmt;
+
+use crate::Class;
+
+/// Why an allele is in no table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reason {
+    /// It failed the caller's filters.
+    Filtered,
+    /// The caller marks it as germline, or as a loss of heterozygosity.
+    NotSomatic,
+    /// REF or ALT is not made of A, C, G and T.
+    NotSequence,
+    /// The sample's genotype lacks it.
+    NotCarried,
+    /// The genome has no such contig.
+    UnknownContig,
+    /// REF is not what the genome has there.
+    RefMismatch,
+    /// ALT equals REF.
+    NoChange,
+    /// It both removes and adds bases, in unequal numbers.
+    Complex,
+    /// The sample already has this event.
+    Duplicate,
+    /// It lies outside the regions.
+    OutsideRegions,
+    /// It is a run of three or more substitutions, which counts as one.
+    Mnv,
+    /// A neighbour of the substitution is missing, or is not A, C, G or T.
+    NoContext,
+}
+
+impl Reason {
+    /// Every reason, in the order in which they are tested.
+    pub const ALL: &[Reason] = &[
+        Self::Filtered,
+        Self::NotSomatic,
+        Self::NotSequence,
+        Self::NotCarried,
+        Self::UnknownContig,
+        Self::RefMismatch,
+        Self::NoChange,
+        Self::Complex,
+        Self::Duplicate,
+        Self::OutsideRegions,
+        Self::Mnv,
+        Self::NoContext,
+    ];
+}
+
+impl fmt::Display for Reason {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.pad(match self {
+            Self::Filtered => "filtered",
+            Self::NotSomatic => "not_somatic",
+            Self::NotSequence => "not_sequence",
+            Self::NotCarried => "not_carried",
+            Self::UnknownContig => "unknown_contig",
+            Self::RefMismatch => "ref_mismatch",
+            Self::NoChange => "no_change",
+            Self::Complex => "complex",
+            Self::Duplicate => "duplicate",
+            Self::OutsideRegions => "outside_regions",
+            Self::Mnv => "mnv",
+            Self::NoContext => "no_context",
+        })
+    }
+}
+
+/// One sample's counts, and what was left out of them.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Tally {
+    counts: [Vec<u64>; Class::ALL.len()],
+    skipped: [u64; Reason::ALL.len()],
+}
+
+impl Default for Tally {
+    fn default() -> Self {
+        Self { counts: Class::ALL.map(|class| vec![0; class.labels().len()]), skipped: Default::default() }
+    }
+}
+
+impl Tally {
+    /// A count for each of the class's [labels](Class::labels).
+    pub fn counts(&self, class: Class) -> &[u64] {
+        &self.counts[class as usize]
+    }
+
+    /// The mutations of a class.
+    pub fn total(&self, class: Class) -> u64 {
+        self.counts(class).iter().sum()
+    }
+
+    /// How many were skipped for this reason.
+    pub fn skipped(&self, reason: Reason) -> u64 {
+        self.skipped[reason as usize]
+    }
+
+    pub(crate) fn count(&mut self, class: Class, channel: u8) {
+        self.counts[class as usize][usize::from(channel)] += 1;
+    }
+
+    pub(crate) fn skip(&mut self, reason: Reason, alleles: u64) {
+        self.skipped[reason as usize] += alleles;
+    }
+
+    pub(crate) fn add(&mut self, other: &Self) {
+        let own = self.counts.iter_mut().flatten().chain(&mut self.skipped);
+        own.zip(other.counts.iter().flatten().chain(&other.skipped)).for_each(|(sum, count)| *sum += count);
+    }
+}
