@@ -25,6 +25,9 @@ pub enum AttributionError {
     /// A link of the prior is damaged.
     #[error("the prior's links must have strengths and costs from 0 to 1000")]
     Links,
+    /// There is nothing to learn from.
+    #[error("no sample has any mutations")]
+    NoMutations,
     /// The state is damaged, or was saved for other inputs.
     #[error("the saved state does not belong to these counts and signatures")]
     State,

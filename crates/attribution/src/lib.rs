@@ -66,7 +66,7 @@ mod tests;
 mod tuning;
 mod workspace;
 
-pub use adaptive::{Adaptive, AdaptivePrior, Joint, JointPrior, Knowledge, Misfit};
+pub use adaptive::{Adaptive, AdaptivePrior, Discovered, Findings, Joint, JointPrior, Knowledge, Misfit, discover};
 pub use calls::{Rule, apportion};
 pub use catalogue::Catalogue;
 pub use cohort::Cohort;

@@ -27,7 +27,7 @@ macro_rules! overlay {
 #[derive(Args)]
 #[command(next_help_heading = "Catalogue")]
 pub struct CatalogueFlags {
-    /// A fixed first layer: a file, or a built-in catalogue (see `mbn catalogues`). For several tables also one for each, as in a.tsv,none
+    /// Known signatures, or a fixed first layer: a file, or a built-in catalogue (see `mbn catalogues`). For several tables also one for each, as in a.tsv,none
     #[arg(long, value_name = "NAME|FILE")]
     pub signatures: Option<PathBuf>,
     /// The genome build of a built-in catalogue [default: GRCh37]

@@ -7,7 +7,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use arrow_array::RecordBatch;
 
 use crate::{
-    Batch, Checkpoint, Chunk, Error, Observer, Plan, Result, Snapshot, Store, Table, TableWriter, Value, Values,
+    Batch, Checkpoint, Chunk, DrawTable, Error, Observer, Plan, Result, Snapshot, Store, Table, TableWriter, Value,
+    Values,
 };
 
 /// Holds a whole fit in memory, draws included. A fit that was interrupted goes on from it.
@@ -21,7 +22,10 @@ struct Content {
     batches: BTreeMap<usize, Batch>,
     /// By chain, table and chunk.
     draws: BTreeMap<(usize, String, usize), Draws>,
+    /// The shape of each table of draws.
+    shapes: BTreeMap<String, DrawTable>,
     tables: BTreeMap<String, Table>,
+    kept: BTreeMap<String, Snapshot>,
     cache: BTreeMap<String, Snapshot>,
 }
 
@@ -34,6 +38,27 @@ impl MemoryStore {
     /// Every result table, by its name.
     pub fn tables(&self) -> BTreeMap<String, Table> {
         self.content().tables.clone()
+    }
+
+    /// Writes all that it holds, but for its cache, to another store.
+    pub fn copy_to(&self, other: &dyn Store) -> Result<()> {
+        let content = self.content();
+        for ((chain, name, number), draws) in &content.draws {
+            let values = match draws {
+                Draws::Single(values) => Values::Single(values),
+                Draws::Double(values) => Values::Double(values),
+            };
+            other.write_draws(Chunk { table: &content.shapes[name], chain: *chain, number: *number }, values)?;
+        }
+        content.kept.iter().try_for_each(|(name, value)| other.keep(name, value))?;
+        content.checkpoints.iter().try_for_each(|(&chain, checkpoint)| other.save_checkpoint(chain, checkpoint))?;
+        content.batches.iter().try_for_each(|(&first, batch)| other.save_batch(first, batch))?;
+        content.plan.iter().try_for_each(|plan| other.save_plan(plan))?;
+        content.tables.values().try_for_each(|table| {
+            let mut writer = other.create_table(&table.name)?;
+            table.batches.iter().try_for_each(|batch| writer.write_batch(batch.clone()))?;
+            writer.commit()
+        })
     }
 
     /// Each change is one insertion or removal, so a panic elsewhere leaves the content sound.
@@ -79,7 +104,9 @@ impl Store for MemoryStore {
             Values::Single(values) => Draws::Single(values.into()),
             Values::Double(values) => Draws::Double(values.into()),
         };
-        self.content().draws.insert(key(chunk), draws);
+        let mut content = self.content();
+        content.shapes.insert(chunk.table.name.clone(), chunk.table.clone());
+        content.draws.insert(key(chunk), draws);
         Ok(())
     }
 
@@ -111,6 +138,15 @@ impl Store for MemoryStore {
     fn read_table(&self, name: &str, _: &[&str], rows: usize) -> Result<Table> {
         let table = self.content().tables.get(name).map(|table| table.head(rows));
         table.ok_or_else(|| Error::table(name, "is not among the results"))
+    }
+
+    fn kept(&self, name: &str, _: &dyn Observer) -> Result<Option<Snapshot>> {
+        Ok(self.content().kept.get(name).cloned())
+    }
+
+    fn keep(&self, name: &str, value: &Snapshot) -> Result<()> {
+        self.content().kept.insert(name.into(), value.clone());
+        Ok(())
     }
 
     fn cached(&self, kind: &str) -> Result<Option<Snapshot>> {

@@ -58,6 +58,12 @@ pub trait Store: Sync {
     /// The first `rows` of a result table, with at least these `columns`; with all if none is named.
     fn read_table(&self, name: &str, columns: &[&str], rows: usize) -> Result<Table>;
 
+    /// What was last kept under this name.
+    fn kept(&self, name: &str, observer: &dyn Observer) -> Result<Option<Snapshot>>;
+
+    /// Keeps or replaces a piece of the work that comes before the chains, such as a search.
+    fn keep(&self, name: &str, value: &Snapshot) -> Result<()>;
+
     /// Something of this kind that was computed from the current results.
     fn cached(&self, kind: &str) -> Result<Option<Snapshot>>;
 

@@ -52,6 +52,8 @@ pub enum Kind {
     Fit,
     /// Tumours, signatures and mutations.
     Attribute,
+    /// The same, and the first layer holds signatures that were found, each beside its nearest known one.
+    Discover,
 }
 
 /// The verdict of the stopping rule.

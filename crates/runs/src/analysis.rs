@@ -1,14 +1,15 @@
 //! A settled configuration with its inputs and its model: all of a run but its store.
 
 use std::panic::AssertUnwindSafe;
+use std::sync::OnceLock;
 
 use mbn_inference::{Dataset, Driver, Model, Store};
 use mbn_store::Inputs;
 use mbn_variants::Counted;
 
-use crate::error::{bad_setting, from_inference};
+use crate::error::{bad_input, bad_setting, from_inference};
 use crate::prior::PriorFile;
-use crate::{Config, Observer, Result, inputs, registry, variants};
+use crate::{Config, Observer, Result, Task, inputs, registry, variants};
 
 /// What a configuration asks for, ready to be fitted in any store.
 ///
@@ -31,6 +32,8 @@ pub struct Analysis {
     pub(crate) model: AssertUnwindSafe<Box<dyn Model>>,
     /// Variants that were counted, until a run has written them.
     pub(crate) counted: Option<Counted>,
+    /// For a discovery whose search has ended, the attribution to what it found.
+    pub(crate) found: OnceLock<Box<Self>>,
 }
 
 impl Analysis {
@@ -71,6 +74,7 @@ impl Analysis {
         inputs.notices.extend(config.settle_blocks(inputs.data.blocks())?.inspect(|notice| observer.notice(notice)));
         config.settle_prior(prior, &mut inputs)?;
         inputs::hold_out(&config, &mut inputs.data)?;
+        (config.task == Task::Discover).then(|| config.reference(&inputs.data)).transpose()?;
         let mut analysis = Self::assemble(config, inputs)?;
         let notice = analysis.config.dependence_notice(analysis.model.samples_are_independent());
         analysis.inputs.notices.extend(notice.inspect(|notice| observer.notice(notice)));
@@ -82,7 +86,7 @@ impl Analysis {
         let chosen = registry::MODELS.iter().find(|model| (model.is_chosen)(&config));
         let chosen = chosen.ok_or_else(|| bad_setting("model", "no model goes with these settings", &[]))?;
         let model = (chosen.build)(&config, &inputs.data, inputs.prior.as_ref()).map_err(from_inference)?;
-        Ok(Self { config, inputs, model: AssertUnwindSafe(model), counted: None })
+        Ok(Self { config, inputs, model: AssertUnwindSafe(model), counted: None, found: OnceLock::new() })
     }
 
     /// The configuration, with every default settled.
@@ -95,8 +99,15 @@ impl Analysis {
         &self.inputs.notices
     }
 
-    /// The driver that fits it in `store`, on the caller's rayon pool.
+    /// The driver that fits it in `store`, on the caller's rayon pool. A discovery must [`search`](Self::search) first.
     pub fn driver<'a>(&'a self, store: &'a dyn Store) -> Result<Driver<'a>> {
-        Driver::new(self.model.as_ref(), &self.inputs.data, store, self.config.schedule()?).map_err(from_inference)
+        let Self { model, inputs, .. } = self.current();
+        Driver::new(model.as_ref(), &inputs.data, store, self.config.schedule()?).map_err(from_inference)
+    }
+
+    /// Does the work on the configured number of threads.
+    pub(crate) fn in_pool<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.config.threads.unwrap_or(0)).build();
+        pool.map_err(|cause| bad_input(format!("cannot start threads: {cause}")))?.install(work)
     }
 }

@@ -33,7 +33,7 @@ impl Split {
     /// Reads and matches the inputs, and holds out what the configuration asks for.
     pub fn load(config: &Config, observer: &dyn Observer) -> Result<Self> {
         let config = &mut config.clone();
-        let prior = if config.task == Task::Attribute { config.settle(observer)? } else { None };
+        let prior = if config.task != Task::Fit { config.settle(observer)? } else { None };
         let mut inputs = load(config, observer)?;
         config.settle_prior(prior, &mut inputs)?;
         hold_out(config, &mut inputs.data)?;

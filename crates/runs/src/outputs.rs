@@ -2,13 +2,13 @@
 
 use std::path::Path;
 
-use mbn_data::Signatures;
-use mbn_inference::Fit;
+use mbn_data::{Dataset, Signatures};
+use mbn_inference::{Fit, Prior};
 use mbn_store::At;
 
-use crate::error::InFolder;
-use crate::prior::{CATALOGUE_FILE, CATALOGUE_FILES, CLASS, PriorFile};
-use crate::{Observer, Result, Run, Summary};
+use crate::error::{InFolder, bad_input};
+use crate::prior::{CATALOGUE_FILE, CATALOGUE_FILES, CLASS, PRIOR_FILE, PriorFile};
+use crate::{Analysis, Observer, Result, Run, Summary};
 
 /// Writes a file so that it appears whole or not at all.
 pub fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
@@ -23,15 +23,8 @@ impl Run {
 
     /// Writes what is derived from the fit, and last the summary, which marks the run as finished.
     pub(crate) fn finish(&self, fit: Fit, observer: &dyn Observer) -> Result<Summary> {
-        let blocks = fit.data.blocks();
-        // A run that learned nothing passes on the prior that it held.
-        let prior = fit.prior().in_folder(&self.folder)?.or_else(|| self.analysis.inputs.prior.clone());
-        if let Some(prior) = prior {
-            for (block, catalogue) in blocks.iter().filter_map(|block| Some((block, block.catalogue.as_ref()?))) {
-                let file = if blocks.len() > 1 { CATALOGUE_FILES } else { CATALOGUE_FILE }.replace(CLASS, &block.name);
-                write_catalogue(&self.folder().join(file), catalogue, &block.features)?;
-            }
-            PriorFile::write(self.folder(), self.config(), blocks, prior)?;
+        for (name, content) in self.analysis.prior_files(fit.data, fit.prior().in_folder(&self.folder)?)? {
+            write_whole(&self.folder().join(name), &content)?;
         }
         if self.config().sigprofiler {
             self.write_assignment_solutions(&fit)?;
@@ -46,24 +39,46 @@ impl Run {
     }
 
     fn render_report(&self, fit: &Fit, observer: &dyn Observer) -> Result<()> {
-        let (config, mut report) = (self.config(), fit.report(observer).in_folder(&self.folder)?);
-        let files = config.tables().chain(config.variants.first());
-        let files = files.map(|path| path.file_name().unwrap_or_default().to_string_lossy());
-        report.title = Vec::from_iter(files).join(", ");
-        report.facts.push(("Program".into(), config.record.clone().unwrap_or_default().program));
-        report.notices.splice(..0, self.analysis.notices().iter().cloned());
-        // The training and the held-out counts can earn the same one.
-        report.notices.dedup();
-        write_whole(&self.folder().join("report.html"), mbn_report::render_with(&report, &fit.annotations()).as_bytes())
+        let page = self.analysis.render(fit, observer).in_folder(&self.folder)?;
+        write_whole(&self.folder().join("report.html"), page.as_bytes())
     }
 }
 
-fn write_catalogue(path: &Path, catalogue: &Signatures, features: &[String]) -> Result<()> {
+impl Analysis {
+    pub(crate) fn render(&self, fit: &Fit, observer: &dyn Observer) -> mbn_inference::Result<String> {
+        let (config, mut report) = (self.config(), fit.report(observer)?);
+        let files = config.tables().chain(config.variants.first());
+        report.title =
+            Vec::from_iter(files.map(|path| path.file_name().unwrap_or_default().to_string_lossy())).join(", ");
+        let program = config.record.as_ref().map_or(crate::run::PROGRAM, |record| &record.program);
+        report.facts.push(("Program".into(), program.into()));
+        report.notices.splice(..0, self.notices().iter().cloned());
+        // The training and the held-out counts can earn the same one.
+        report.notices.dedup();
+        Ok(mbn_report::render_with(&report, &fit.annotations()))
+    }
+
+    /// The catalogues of `data` and then `prior.json`, by name. A run that `learned` nothing passes on the prior that it held.
+    pub(crate) fn prior_files(&self, data: &Dataset, learned: Option<Prior>) -> Result<Vec<(String, Vec<u8>)>> {
+        let (Some(prior), blocks) = (learned.or_else(|| self.inputs.prior.clone()), data.blocks()) else {
+            return Ok(Vec::new());
+        };
+        let mut files = Vec::new();
+        for (block, catalogue) in blocks.iter().filter_map(|block| Some((block, block.catalogue.as_ref()?))) {
+            let name = if blocks.len() > 1 { CATALOGUE_FILES } else { CATALOGUE_FILE }.replace(CLASS, &block.name);
+            files.push((name, catalogue_table(catalogue, &block.features).map_err(bad_input)?));
+        }
+        files.push((PRIOR_FILE.into(), PriorFile::text(self.config(), blocks, prior)?.into()));
+        Ok(files)
+    }
+}
+
+fn catalogue_table(catalogue: &Signatures, features: &[String]) -> csv::Result<Vec<u8>> {
     let mut table = csv::WriterBuilder::new().delimiter(b'\t').from_writer(Vec::new());
-    table.write_record(["feature"].into_iter().chain(catalogue.names.iter().map(String::as_str))).at("write", path)?;
+    table.write_record(["feature"].into_iter().chain(catalogue.names.iter().map(String::as_str)))?;
     for (at, feature) in features.iter().enumerate() {
         let weights = catalogue.weights.rows().map(|weights| format!("{:e}", weights[at]));
-        table.write_record([feature.clone()].into_iter().chain(weights)).at("write", path)?;
+        table.write_record([feature.clone()].into_iter().chain(weights))?;
     }
-    write_whole(path, &table.into_inner().at("write", path)?)
+    Ok(table.into_inner().map_err(|error| error.into_error())?)
 }

@@ -17,7 +17,9 @@ impl Run {
     pub(crate) fn finished(&self, observer: &dyn Observer) -> Result<Fit<'_>> {
         let unfinished =
             || bad_input(format!("{} has not finished; go on with `mbn resume` first", self.folder().display()));
-        self.driver()?.finished(self.summary()?.ok_or_else(unfinished)?, observer).in_folder(&self.folder)
+        let summary = self.summary()?.ok_or_else(unfinished)?;
+        self.search(observer)?;
+        self.driver()?.finished(summary, observer).in_folder(&self.folder)
     }
 
     /// Asks the posterior of a finished run.

@@ -5,19 +5,21 @@ use std::path::{Path, PathBuf};
 
 use mbn_attribution::{AdaptivePrior, JointPrior, pan_cancer};
 use mbn_data::Block;
-use mbn_formats::{Builtin, Scheme};
+use mbn_formats::{Builtin, Scheme, Supplied};
 use mbn_inference::Prior;
-use mbn_store::{At, StoreError, write_whole};
+use mbn_store::StoreError;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
 use crate::blocks::class_of;
 use crate::error::{bad_input, bad_setting, from_inference};
 use crate::registry::{MODELS, Registration};
-use crate::{Config, ModelKind, Result, Switch};
+use crate::{Config, ModelKind, Result, Switch, Task};
 
 /// The file has not changed since this format of the run folder.
 const FORMAT: u32 = 1;
+
+pub(crate) const PRIOR_FILE: &str = "prior.json";
 
 /// The catalogue that lies beside it.
 pub(crate) const CATALOGUE_FILE: &str = "catalogue.tsv";
@@ -64,16 +66,19 @@ impl PriorFile {
     }
 
     /// What a `setting` names: the built-in prior, that of a run folder, or a `prior.json`.
-    pub fn find(setting: &'static str, name: &Path, misfit: Option<Switch>) -> Result<Self> {
+    pub fn find(setting: &'static str, name: &Path, config: &Config) -> Result<Self> {
         if name.as_os_str() == pan_cancer::NAME {
-            return Self::pan_cancer(misfit);
+            return Self::pan_cancer(config.misfit);
         }
-        let path = if name.is_dir() { name.join("prior.json") } else { name.into() };
+        let path = if name.is_dir() { name.join(PRIOR_FILE) } else { name.into() };
         let refusal = format!(
             "cannot read the prior {{}}: {{}}. <{setting}> takes `{{}}`, `none`, or a finished run with a catalogue"
         );
         let unreadable = |cause| bad_setting(setting, &refusal, &[&path.display(), &cause, &pan_cancer::NAME]);
-        let mut prior = Self::parse(&path, &std::fs::read_to_string(&path).map_err(unreadable)?)?;
+        let mut prior = match config.read.supplied.get(&path) {
+            Some(Supplied::Bytes(bytes)) => Self::parse(&path, &String::from_utf8_lossy(bytes))?,
+            _ => Self::parse(&path, &std::fs::read_to_string(&path).map_err(unreadable)?)?,
+        };
         if !prior.signatures.to_str().is_some_and(Builtin::is_name) {
             prior.signatures = path.with_file_name(&prior.signatures);
         }
@@ -132,11 +137,11 @@ impl PriorFile {
         }
     }
 
-    /// Writes the `prior` that a run of `config` learned over these blocks.
-    pub fn write(folder: &Path, config: &Config, blocks: &[Block], prior: Prior) -> Result<()> {
+    /// The file for the `prior` that a run of `config` learned over these blocks.
+    pub fn text(config: &Config, blocks: &[Block], prior: Prior) -> Result<String> {
         let chooses = config.build.is_some() || config.exome || config.counting.regions.is_some();
         let is_whole_default = !chooses && config.include.is_empty() && config.exclude.is_empty();
-        let built_in = config.shared_builtin().filter(|_| is_whole_default);
+        let built_in = config.shared_builtin().filter(|_| is_whole_default && config.task != Task::Discover);
         let stored = Stored {
             format: FORMAT,
             model: config.model.unwrap_or(ModelKind::Mbn),
@@ -144,7 +149,6 @@ impl PriorFile {
             names: blocks.iter().flat_map(names_in).cloned().collect(),
             prior: [(prior.kind, prior.json)].into(),
         };
-        let path = folder.join("prior.json");
-        Ok(write_whole(&path, (serde_json::to_string(&stored).at("write", &path)? + "\n").as_bytes())?)
+        Ok(serde_json::to_string(&stored).map_err(bad_input)? + "\n")
     }
 }

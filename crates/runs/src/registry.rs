@@ -1,6 +1,6 @@
 //! The models that a configuration can choose. Each has one entry here.
 
-use mbn_attribution::{Adaptive, AdaptivePrior, Hurdle, Joint, JointPrior, Knowledge, Rule};
+use mbn_attribution::{Adaptive, AdaptivePrior, Discovered, Findings, Hurdle, Joint, JointPrior, Knowledge, Rule};
 use mbn_inference::{Dataset, Model, Prior, Result};
 use mbn_networks::{Device, Network};
 
@@ -45,9 +45,10 @@ pub(crate) const MODELS: &[Registration] = &[
     },
 ];
 
-/// Every result table that some model may add.
-pub(crate) fn tables() -> impl Iterator<Item = &'static str> {
-    MODELS.iter().flat_map(|model| model.tables).flat_map(|group| group.iter().copied())
+/// Every result table that some model may add. `signatures.tsv` is often the user's own, so only a discovery claims it.
+pub(crate) fn tables(task: Task) -> impl Iterator<Item = &'static str> {
+    let of_discovery = Discovered::TABLES.iter().filter(move |_| task == Task::Discover);
+    MODELS.iter().flat_map(|model| model.tables).flat_map(|group| group.iter()).chain(of_discovery).copied()
 }
 
 fn build_adaptive(config: &Config, data: &Dataset, prior: Option<&Prior>) -> Result<Box<dyn Model>> {
@@ -57,11 +58,17 @@ fn build_adaptive(config: &Config, data: &Dataset, prior: Option<&Prior>) -> Res
         model.rule.floor = config.floor.unwrap_or(model.rule.floor);
         return Ok(Box::new(model));
     }
+    // Until its search has ended, a discovery knows only how long its chains will run.
+    let so_far = (config.task == Task::Discover).then(|| Findings::default().added_to(data)).transpose()?;
+    Ok(Box::new(adaptive(config, so_far.as_ref().unwrap_or(data), prior)?))
+}
+
+pub(crate) fn adaptive(config: &Config, data: &Dataset, prior: Option<&Prior>) -> Result<Adaptive> {
     let prior = prior.map(|prior| prior.read(AdaptivePrior::KIND)).transpose()?;
     let knowledge = prior.map(if config.holds_prior() { Knowledge::Held } else { Knowledge::Borrowed });
     let mut model = Adaptive::new(data, knowledge.unwrap_or_default(), config.groups)?;
     model.rule.floor = config.floor.unwrap_or(model.rule.floor);
-    Ok(Box::new(model))
+    Ok(model)
 }
 
 fn build_hurdle(config: &Config, data: &Dataset, prior: Option<&Prior>) -> Result<Box<dyn Model>> {

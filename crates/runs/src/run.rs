@@ -11,6 +11,8 @@ use crate::inputs::{input_files, input_hashes};
 use crate::resources::Needs;
 use crate::{Analysis, Config, Observer, Result, Summary, registry};
 
+pub(crate) const PROGRAM: &str = concat!("mbn ", env!("CARGO_PKG_VERSION"));
+
 /// What [`Run::create`] does when the folder already holds a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -47,7 +49,7 @@ impl Run {
     pub fn create(mut config: Config, folder: &Path, existing: Existing, observer: &dyn Observer) -> Result<Self> {
         config.check()?;
         let prior = config.settle(observer)?;
-        let folder = Folder::new(folder, registry::tables());
+        let folder = Folder::new(folder, registry::tables(config.task));
         refuse_obstacle(&folder, existing)?;
         if let Some((_, path)) = input_files(&config).find(|input| folder.holds(input.1)) {
             let refusal = "the input {} would be replaced by this run; choose another <out>";
@@ -84,10 +86,11 @@ impl Run {
     /// Notes where the inputs lie and what they hold, and returns the text of `run.toml`.
     pub(crate) fn record_inputs(&mut self) -> Result<String> {
         let config = &mut self.analysis.config;
-        for path in config.paths_mut() {
+        let supplied = config.read.supplied.clone();
+        for path in config.paths_mut().filter(|path| supplied.get(path).is_none()) {
             *path = std::path::absolute(&*path).at("find", path)?;
         }
-        let record = Record { program: format!("mbn {}", env!("CARGO_PKG_VERSION")), sha256: input_hashes(config)? };
+        let record = Record { program: PROGRAM.into(), sha256: input_hashes(config)? };
         (config.format, config.record) = (FORMAT, Some(record));
         config.to_toml()
     }
@@ -105,11 +108,12 @@ impl Run {
 
     /// Opens the run in `folder`, finished or not. It needs none of the original inputs.
     pub fn open(folder: &Path) -> Result<Self> {
-        let folder = Folder::new(folder, registry::tables());
+        let folder = Folder::new(folder, []);
         if !folder.config().is_file() {
             return Err(bad_input(format!("{} is not a run folder: it has no run.toml", folder.path().display())));
         }
         let config = Config::from_file(&folder.config())?;
+        let folder = Folder::new(folder.path(), registry::tables(config.task));
         let in_config = |cause| bad_input(format!("{}: {cause}", folder.config().display()));
         config.check().map_err(in_config)?;
         let analysis = Analysis::assemble(config, folder.inputs()?).map_err(in_config)?;
@@ -175,6 +179,7 @@ impl Run {
             if let Some(summary) = self.current_summary(observer)? {
                 return Ok(summary);
             }
+            self.search(observer)?;
             self.check_room_to_go_on(self.config().chains, observer)?;
             self.finish(self.driver()?.complete(observer).in_folder(&self.folder)?, observer)
         })
@@ -185,6 +190,7 @@ impl Run {
         within("only_chain", "the chain", Some(chain as u64), 1..=self.config().chains as u64)?;
         let _lock = self.folder.lock_chains([chain - 1], observer)?;
         self.in_pool(|| {
+            self.search(observer)?;
             self.check_room_to_go_on(1, observer)?;
             self.driver()?.advance_chain(chain, observer).in_folder(&self.folder)
         })
@@ -199,9 +205,14 @@ impl Run {
             if let Some(summary) = self.current_summary(observer)? {
                 return Ok(Some(summary));
             }
+            self.search(observer)?;
             let fit = self.driver()?.merge(observer).in_folder(&self.folder)?;
             fit.map(|fit| self.finish(fit, observer)).transpose()
         })
+    }
+
+    pub(crate) fn search(&self, observer: &dyn Observer) -> Result<()> {
+        self.analysis.search(&self.folder, observer).in_folder(&self.folder)
     }
 
     pub(crate) fn driver(&self) -> Result<Driver<'_>> {
@@ -214,7 +225,7 @@ impl Run {
 
     /// Room for `chains` in this process, and for `draws` more from each. Independent samples keep none.
     fn check_room(&self, chains: usize, draws: u64) -> Result<()> {
-        let Analysis { config, inputs, model, .. } = &self.analysis;
+        let Analysis { config, inputs, model, .. } = self.analysis.current();
         if model.samples_are_independent() {
             return Ok(());
         }
@@ -233,7 +244,6 @@ impl Run {
     }
 
     pub(crate) fn in_pool<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.config().threads.unwrap_or(0)).build();
-        pool.at("start threads for", self.folder())?.install(work)
+        self.analysis.in_pool(work)
     }
 }

@@ -32,7 +32,7 @@ impl Run {
             notices.push(format!("this shard holds samples {} to {end} of {samples}", first + 1));
             let inputs = Inputs { data: data.slice(first..end), prior: prior.clone(), notices };
             let analysis = Analysis::assemble(whole.config().clone(), inputs)?;
-            let run = Self { folder: Folder::new(&path, registry::tables()), analysis };
+            let run = Self { folder: Folder::new(&path, registry::tables(whole.config().task)), analysis };
             run.set_up(&text, Existing::Continue, observer).map(|_| path)
         };
         (1..).zip((0..samples).step_by(size.get())).map(shard).collect()

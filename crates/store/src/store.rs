@@ -94,6 +94,14 @@ impl Store for Folder {
         Ok(table::read(self.path(), name, columns, rows)?)
     }
 
+    fn kept(&self, name: &str, observer: &dyn Observer) -> Result<Option<Snapshot>> {
+        Ok(sealed::load::<format2::Snapshot>(&self.sealed(name), observer)?)
+    }
+
+    fn keep(&self, name: &str, value: &Snapshot) -> Result<()> {
+        Ok(sealed::save(&self.sealed(name), &format2::Snapshot::of(value))?)
+    }
+
     fn cached(&self, kind: &str) -> Result<Option<Snapshot>> {
         match sealed::read::<format2::Snapshot>(&self.cache_file(kind)) {
             Err(StoreError::Damaged { .. }) => Ok(None),

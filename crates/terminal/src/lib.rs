@@ -20,13 +20,18 @@ pub fn printable(text: &str) -> String {
 
 /// Prints the error, if there is one. The status is 2 for bad input, and 1 for any other failure.
 pub fn exit_with(result: anyhow::Result<()>) -> ExitCode {
-    let Err(error) = result else { return ExitCode::SUCCESS };
+    exit_status(result).into()
+}
+
+/// As [`exit_with`], for a program that is not Rust's.
+pub fn exit_status(result: anyhow::Result<()>) -> u8 {
+    let Err(error) = result else { return 0 };
     // A reader such as `head` has all that it wants.
     if error.downcast_ref::<std::io::Error>().is_some_and(|error| error.kind() == ErrorKind::BrokenPipe) {
-        return ExitCode::SUCCESS;
+        return 0;
     }
     writeln!(std::io::stderr(), "error: {}", printable(&format!("{error:#}"))).ok();
-    ExitCode::from(if error.downcast_ref().is_some_and(RunError::is_bad_input) { 2 } else { 1 })
+    if error.downcast_ref().is_some_and(RunError::is_bad_input) { 2 } else { 1 }
 }
 
 /// An observer that writes to standard error.

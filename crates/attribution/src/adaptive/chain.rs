@@ -20,6 +20,8 @@ pub(crate) struct Chain {
     pub(super) observed: Vec<Observed>,
     pub(super) tumours: Vec<Tumour>,
     pub(super) population: Population,
+    /// Whether spectra take long steps that are not exact, as a search may.
+    pub(super) is_searching: bool,
     /// Kept while the population is held, as is the working space of a chain too small to share out.
     presence: Option<Presence>,
     mover: Option<Mover>,
@@ -41,7 +43,7 @@ impl Chain {
         tumours: Vec<Tumour>,
         population: Population,
     ) -> Self {
-        Self { assumptions, observed, tumours, population, presence: None, mover: None }
+        Self { assumptions, observed, tumours, population, is_searching: false, presence: None, mover: None }
     }
 
     pub(super) fn given(&self, tumour: usize) -> Given<'_> {

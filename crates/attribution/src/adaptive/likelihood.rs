@@ -21,6 +21,10 @@ impl Scatter {
         Self { precision: libm::exp(ln_precision.clamp(LN_PRECISIONS.0, LN_PRECISIONS.1)), lift }
     }
 
+    pub fn variance(self, mean: f64) -> f64 {
+        mean * (1.0 + (mean + self.lift) / self.precision)
+    }
+
     /// The variance over the mean, less 1.
     #[inline(always)]
     pub fn excess<S: Simd>(self, means: f64x8<S>) -> f64x8<S> {

@@ -3,6 +3,7 @@
 
 mod assumptions;
 mod chain;
+mod discovery;
 mod draws;
 mod joint;
 mod kernel;
@@ -34,6 +35,7 @@ use mbn_inference::{
 };
 use mbn_report::Report;
 
+pub use discovery::{Discovered, Findings, discover};
 pub use joint::{Joint, JointPrior};
 pub use misfit::Misfit;
 pub use prior::AdaptivePrior;
@@ -134,17 +136,20 @@ impl Adaptive {
 
     fn assumptions(&self) -> &Arc<Assumptions> {
         self.assumptions.get_or_init(|| {
-            let places = self.known().and_then(|prior| prior.places(&self.block.features));
-            let names = &self.signatures.names;
-            let borrowed = self.known().zip(places.as_deref()).map(|(prior, places)| Borrowed { prior, places, names });
-            Arc::new(match borrowed.filter(|_| self.samples_are_independent()) {
-                Some(held) => Assumptions::held(&self.catalogue, held),
-                None => {
-                    let misfit = Misfit::measure(&self.catalogue, &self.block.train);
-                    Assumptions::new(&self.catalogue, misfit, borrowed, self.block.train.samples(), self.groups)
-                }
+            Arc::new(match &self.knowledge {
+                Knowledge::Held(prior) => self.assumptions_at(prior.misfit),
+                _ => self.assumptions_at(Misfit::measure(&self.catalogue, &self.block.train)),
             })
         })
+    }
+
+    fn assumptions_at(&self, misfit: Misfit) -> Assumptions {
+        let (places, names) = (self.known().and_then(|prior| prior.places(&self.block.features)), self.names());
+        let borrowed = self.known().zip(places.as_deref()).map(|(prior, places)| Borrowed { prior, places, names });
+        match borrowed.filter(|_| self.samples_are_independent()) {
+            Some(held) => Assumptions::held(&self.catalogue, held),
+            None => Assumptions::new(&self.catalogue, misfit, borrowed, self.block.train.samples(), self.groups),
+        }
     }
 
     fn names(&self) -> &[String] {

@@ -6,6 +6,7 @@ use mbn_data::Matrix;
 use mbn_inference::{EXPOSURES, Fit, Result};
 
 use super::Adaptive;
+use crate::fit_quality::cosine;
 
 /// A spectrum has moved far when its cosine to the catalogue's is lower.
 const FAR: f64 = 0.9;
@@ -23,11 +24,6 @@ const MOST_COMPARED: usize = 500;
 const MOST_NAMED: usize = 3;
 /// Only the first tumours are looked at, up to this many exposures.
 const MOST_EXPOSURES: usize = 2_000_000;
-
-fn cosine(left: &[f64], right: &[f64]) -> f64 {
-    let dot = |left: &[f64], right: &[f64]| left.iter().zip(right).map(|(left, right)| left * right).sum::<f64>();
-    dot(left, right) / (dot(left, left) * dot(right, right)).sqrt().max(f64::MIN_POSITIVE)
-}
 
 /// The share of a tumour by which each channel clearly exceeds the fit.
 struct Residual {

@@ -5,6 +5,7 @@ use mbn_formats::proposed_cause;
 use mbn_inference::{Column, Columns};
 
 use super::rule::TumourCalls;
+use crate::fit_quality::cosine;
 
 pub(super) struct SignatureSummary<'a> {
     catalogue: &'a Signatures,
@@ -44,11 +45,6 @@ impl<'a> SignatureSummary<'a> {
             ),
         ]
     }
-}
-
-fn cosine(first: &[f64], second: &[f64]) -> f64 {
-    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-    dot(first, second) / (dot(first, first) * dot(second, second)).sqrt()
 }
 
 #[cfg(test)]

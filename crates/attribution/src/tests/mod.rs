@@ -41,6 +41,7 @@ mbn_testing::bugs! {
     DeathsTakenForCertain,
     UnpairedIgnored,
     LinksOneWay,
+    SearchGoesOn,
     PlainStepsUnlinked,
 }
 

@@ -1,4 +1,4 @@
-//! `mbn fit` and `mbn attribute`.
+//! `mbn fit`, `mbn attribute` and `mbn discover`.
 
 use std::io::Write;
 use std::num::NonZeroUsize;
@@ -27,6 +27,40 @@ Examples:
   mbn attribute vcfs/ --genome GRCh38.fa --out run
   mbn attribute exomes.tsv --build GRCh38 --exome --exclude artefacts --sigprofiler --out run
   mbn attribute new_patient.tsv --prior run --out patient";
+
+pub const DISCOVER_EXAMPLES: &str = "\
+Examples:
+  mbn discover counts.tsv --out run                       find all signatures
+  mbn discover counts.tsv --signatures cosmic --out run   find only what COSMIC lacks
+  mbn discover vcfs/ --genome GRCh38.fa --out run";
+
+#[derive(Args)]
+pub struct Discover {
+    /// Also write SigProfilerAssignment's Assignment_Solution folder
+    #[arg(long)]
+    sigprofiler: bool,
+    #[command(flatten)]
+    fit: Fit,
+    #[command(flatten)]
+    variants: FromVariants,
+}
+
+impl Discover {
+    pub fn run(self, terminal: &Terminal) -> anyhow::Result<()> {
+        self.fit.run(terminal, |config| {
+            self.variants.apply(config);
+            config.task = Task::Discover;
+            config.sigprofiler |= self.sigprofiler;
+        })
+    }
+}
+
+/// A discovery has one model and one sampler, so its help leaves out the flags that choose among them.
+pub fn hide_if_of_networks(flag: clap::Arg) -> clap::Arg {
+    let is_of_networks = flag.get_help_heading() == Some("Model")
+        || ["sampler", "start", "backend", "device", "shard_size"].contains(&flag.get_id().as_str());
+    if is_of_networks { flag.hide(true) } else { flag }
+}
 
 #[derive(Args)]
 pub struct Attribute {

@@ -21,6 +21,9 @@ pub enum Command {
     /// Find the mutational signatures in each tumour, with intervals and a report
     #[command(after_help = fit::ATTRIBUTE_EXAMPLES)]
     Attribute(Box<fit::Attribute>),
+    /// Find the signatures that a cohort has, or those that a catalogue lacks
+    #[command(after_help = fit::DISCOVER_EXAMPLES, mut_args = fit::hide_if_of_networks)]
+    Discover(Box<fit::Discover>),
     /// Fit a belief network to a table of counts
     #[command(after_help = fit::FIT_EXAMPLES)]
     Fit(Box<fit::Fit>),
@@ -65,6 +68,7 @@ impl Command {
         let terminal = &Terminal::new()?;
         match self {
             Self::Attribute(command) => command.run(terminal),
+            Self::Discover(command) => command.run(terminal),
             Self::Fit(command) => command.run(terminal, |_| ()),
             Self::Count(command) => command.run(terminal),
             Self::Inspect(command) => command.run(terminal),

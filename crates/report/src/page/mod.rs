@@ -59,6 +59,7 @@ pub fn render_with(report: &Report, annotations: &Annotations) -> String {
         "has_calls": has_calls,
         "has_blocks": cohort::blocks(report, annotations).len() > 1,
         "has_processes": has_calls && !annotations.processes.is_empty(),
+        "is_discovery": report.kind == Kind::Discover,
         "has_causes": causes.is_some(),
         "confident": packing::CONFIDENT,
         "has_adapted": !adapted.is_empty(),
@@ -80,6 +81,7 @@ pub fn render_with(report: &Report, annotations: &Annotations) -> String {
 fn words(kind: Kind) -> Value {
     let [report, sample, component, count] = match kind {
         Kind::Fit => ["Model fit", "sample", "component", "count"],
+        Kind::Discover => ["Mutational signature discovery", "tumour", "signature", "mutation"],
         Kind::Attribute => ["Mutational signature attribution", "tumour", "signature", "mutation"],
     };
     json!({ "report": report, "sample": sample, "component": component, "count": count })

@@ -51,8 +51,7 @@ impl Config {
             ModelError::Prior { name, .. } => bad_setting(name, "{}", &[&error]),
             other => bad_input(other),
         })?;
-        let has_catalogue =
-            self.signatures.is_some() || self.some_block_has_catalogue() || self.task == Task::Attribute;
+        let has_catalogue = self.signatures.is_some() || self.some_block_has_catalogue() || self.task != Task::Fit;
         let otherwise = "the model has no layers: give <layers> (such as 30,20,10), <signatures>, or both";
         require(has_catalogue || !self.layers.is_empty(), "layers", otherwise)?;
         let chooses = self.build.is_some() || self.exome || !self.include.is_empty() || !self.exclude.is_empty();

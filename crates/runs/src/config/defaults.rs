@@ -34,11 +34,12 @@ impl Config {
     pub(crate) fn settle(&mut self, observer: &dyn Observer) -> Result<Option<PriorFile>> {
         let find = |setting, name: &Option<PathBuf>| {
             let name = name.as_deref().filter(|name| name.as_os_str() != NO_PRIOR);
-            name.map(|name| PriorFile::find(setting, name, self.misfit)).transpose()
+            name.map(|name| PriorFile::find(setting, name, self)).transpose()
         };
         let (held, borrowed) = (find("prior", &self.prior)?, find("borrow", &self.borrow)?);
         match (self.task, &held) {
             (Task::Fit, _) => self.settle_fit(held.is_some())?,
+            (Task::Discover, _) => self.settle_discovery(self.network_setting())?,
             (Task::Attribute, Some(prior)) => self.settle_by_prior(prior)?,
             (Task::Attribute, None) => self.settle_attribution(observer)?,
         }
@@ -120,7 +121,8 @@ impl Config {
     /// Takes the named `prior`, or else the pan-cancer one where it suits, for the inputs' catalogue.
     pub(crate) fn settle_prior(&mut self, prior: Option<PriorFile>, inputs: &mut Inputs) -> Result<()> {
         let blocks = inputs.data.blocks();
-        if self.task != Task::Attribute || blocks[0].catalogue.is_none() {
+        if self.task == Task::Fit || blocks[0].catalogue.is_none() {
+            self.as_cohort = false;
             return Ok(());
         }
         if let Some(prior) = prior {

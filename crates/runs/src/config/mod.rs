@@ -32,6 +32,7 @@ pub enum Task {
     #[default]
     Fit,
     Attribute,
+    Discover,
 }
 
 /// Which model.
@@ -248,7 +249,7 @@ impl Config {
     pub fn sampler_version(&self) -> String {
         let name = if self.sampler == Sampler::Gibbs { "gibbs" } else { "fast" };
         let network = format!("{name} {}", self.sampler.version());
-        if self.task == Task::Attribute && self.misfit != Some(Switch::Off) {
+        if self.task != Task::Fit && self.misfit != Some(Switch::Off) {
             format!("adaptive {}, {network}", mbn_attribution::ADAPTIVE_SAMPLER_VERSION)
         } else if self.task == Task::Attribute {
             format!("hurdle {}, {network}", mbn_attribution::SAMPLER_VERSION)

@@ -11,7 +11,7 @@ use crate::blocks::class_of;
 use crate::error::{bad_input, bad_setting};
 use crate::inputs::load_catalogue;
 use crate::prior::{CATALOGUE_FILE, CATALOGUE_FILES, PriorFile, for_class};
-use crate::{Config, Observer, Result};
+use crate::{Config, Observer, Result, Task};
 
 /// Settles which build and region the catalogues are for.
 pub(super) fn settle(config: &mut Config, counted: &Counted, note: &mut dyn FnMut(String)) -> Result<()> {
@@ -19,7 +19,8 @@ pub(super) fn settle(config: &mut Config, counted: &Counted, note: &mut dyn FnMu
     if has_regions && std::mem::take(&mut config.exome) {
         note("--exome is ignored, as --regions says exactly what was sequenced".into());
     }
-    if config.builtin_name().is_some() {
+    // A discovery without a catalogue still compares what it finds with COSMIC.
+    if config.builtin_name().is_some() || config.signatures.is_none() {
         note(settle_build(config, counted.build)?);
         if let Some(sign) = counted.sign_of_exomes.as_ref().filter(|_| !has_regions && !config.exome) {
             note(format!(
@@ -51,10 +52,10 @@ pub(super) fn classes(
         _ => of_file.map_or(Class::Sbs96.scheme(), class_of) == class.scheme(),
     };
     let (held, total) = (prior.filter(|_| config.holds_prior()).and_then(PriorFile::adaptive), counted.total());
-    let mut classes = Vec::new();
+    let (joins_classes, mut classes) = (config.is_adaptive() && config.task == Task::Attribute, Vec::new());
     for class in Class::ALL.into_iter().filter(|&class| total.total(class) > 0) {
         let obstacles = [
-            (!config.is_adaptive() && !classes.is_empty(), "this model takes one class"),
+            (!joins_classes && !classes.is_empty(), "this model takes one class"),
             (!has_catalogue(class), "the catalogue has no signatures for it"),
             (held.as_ref().is_some_and(|held| held.class(class.labels()).is_none()), "the prior does not cover it"),
         ];

@@ -17,6 +17,9 @@ use crate::lanes::{LANES, vector};
 /// The chance of a step for a signature that no tumour has, which only redraws it from its prior.
 const IDLE_VISITS: f64 = 0.25;
 
+/// How far the logarithm of a weight may move in one step of a search.
+const SEARCH_REACH: f64 = 0.6;
+
 type Lanes = [f64; LANES];
 
 /// One tumour in eight channels.
@@ -155,7 +158,7 @@ impl Chain {
         let (normals, other) = (f64x8::load_array(simd, normals), lead.unwrap_or(signature));
         let springs = [self.spring(simd, signature, block), self.spring(simd, other, block)];
         let give = if lead.is_some() { give_way(simd, carriers, cells, springs[1]) } else { f64x8::splat(simd, 0.0) };
-        let line = Line { simd, carriers, springs, give };
+        let line = Line { simd, carriers, springs, give, reach: if self.is_searching { SEARCH_REACH } else { 0.0 } };
         let before = [f64x8::load_array(simd, all_weights[signature]), f64x8::load_array(simd, all_weights[other])];
 
         let here = line.score(cells, 0, before);
@@ -172,7 +175,7 @@ impl Chain {
         }
         let there = line.score(cells, 1, after);
         ln_ratio += there.ln_prior;
-        if !planted!(BendsTakenForSymmetric) {
+        if !self.is_searching && !planted!(BendsTakenForSymmetric) {
             let (miss, ln_narrowing) = (change + there.step, math::ln(simd, there.curvature / here.curvature));
             ln_ratio += (ln_narrowing + normals * normals - miss * miss * there.curvature) * 0.5;
         }
@@ -210,6 +213,8 @@ struct Line<'a, S: Simd> {
     carriers: &'a [Carrier],
     springs: [Spring<S>; 2],
     give: f64x8<S>,
+    /// A step may be this long, however narrow the posterior.
+    reach: f64,
 }
 
 /// At a point of a line, over the logarithm of the weight that moves.
@@ -246,7 +251,7 @@ impl<S: Simd> Line<'_, S> {
             curvature += leverage * part;
         }
         // Far from the mode, a whole step would seldom be accepted.
-        let longest = f64x8::splat(simd, 3.0) / curvature.sqrt();
+        let longest = (f64x8::splat(simd, 3.0) / curvature.sqrt()).max(self.reach);
         Score { ln_prior, step: (slope / curvature).max(-longest).min(longest), curvature }
     }
 }

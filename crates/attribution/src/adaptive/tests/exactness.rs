@@ -225,3 +225,16 @@ fn sweeps_over_linked_classes_are_exact() {
         largest_z_of_changes(pairs, 1e-9)
     });
 }
+
+#[test]
+fn sweeps_with_free_spectra_are_exact() {
+    let mut free = loose(1);
+    for signature in 2..4 {
+        free.spectra.row_mut(signature)[..CHANNELS].fill(0.4 / CHANNELS as f64);
+        free.widths.row_mut(signature)[..CHANNELS].fill(1.7);
+    }
+    check(free, 6000, &[Bug::SearchGoesOn], |chain, key| {
+        chain.is_searching = planted!(SearchGoesOn);
+        chain.sweep(key);
+    });
+}

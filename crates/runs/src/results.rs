@@ -1,0 +1,174 @@
+//! A finished fit that a program holds, whether it lies in memory or in a folder.
+
+use std::path::{Path, PathBuf};
+
+use mbn_inference::{EXPOSURES, Fit, MemoryStore, PARAMETERS, Store, Table};
+use mbn_store::Folder;
+
+use crate::error::{InFolder, bad_input, from_inference};
+use crate::resources::Needs;
+use crate::{Analysis, Config, Existing, Observer, Result, Run, Summary, registry};
+
+enum Place {
+    Memory(MemoryStore),
+    Folder(Folder),
+}
+
+/// The results of a configuration.
+///
+/// ```
+/// use mbn_formats::Supplied;
+/// use mbn_runs::{Config, Results, Silent};
+///
+/// let mut config = Config::default();
+/// (config.counts, config.layers, config.draws) = (Some("fruit".into()), vec![2], Some(20));
+/// config.read.supplied.insert("fruit".into(), Supplied::Bytes("sample,apple,pear\na,9,1\nb,0,7\n".into()));
+/// let results = Results::in_memory(config, &Silent)?;
+/// assert_eq!(results.table("exposures")?.texts("sample")?, ["a", "a", "b", "b"]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Results {
+    analysis: Analysis,
+    place: Place,
+    summary: Summary,
+    notices: Vec<String>,
+}
+
+/// The kept draws, with labels matched.
+#[non_exhaustive]
+pub struct Draws {
+    /// Each global quantity, chain after chain.
+    pub parameters: Vec<(String, Vec<f64>)>,
+    /// For each sample and component in the order of `exposures`, chain after chain.
+    pub exposures: Vec<f32>,
+}
+
+impl Results {
+    /// Fits without touching the disk. It is refused early if the draws would not fit in memory.
+    pub fn in_memory(config: Config, observer: &dyn Observer) -> Result<Self> {
+        let (analysis, store) = (Analysis::load(config, observer)?, MemoryStore::default());
+        if !analysis.model.samples_are_independent() {
+            let (chains, draws) = (analysis.config.chains, analysis.driver(&store)?.first_draws());
+            let needs = Needs::estimate(analysis.model.as_ref(), &analysis.inputs.data, (chains, chains), draws);
+            needs.check_in_memory()?.inspect(|notice| observer.notice(notice));
+        }
+        let summary = analysis.in_pool(|| {
+            analysis.search(&store, observer).map_err(from_inference)?;
+            Ok(analysis.driver(&store)?.complete(observer).map_err(from_inference)?.summary)
+        })?;
+        Self::new(analysis, Place::Memory(store), summary, observer)
+    }
+
+    /// Brings a run to its end, if it is not there yet.
+    pub fn of_run(run: Run, observer: &dyn Observer) -> Result<Self> {
+        let summary = run.complete(observer)?;
+        Self::new(run.analysis, Place::Folder(run.folder), summary, observer)
+    }
+
+    fn new(analysis: Analysis, place: Place, summary: Summary, observer: &dyn Observer) -> Result<Self> {
+        let mut results = Self { notices: analysis.notices().into(), analysis, place, summary };
+        results.notices.extend(results.ask(observer, |fit| results.placed(fit.model.notices(fit)))?);
+        Ok(results)
+    }
+
+    fn store(&self) -> &dyn Store {
+        match &self.place {
+            Place::Memory(store) => store,
+            Place::Folder(folder) => folder,
+        }
+    }
+
+    fn placed<T>(&self, result: mbn_inference::Result<T>) -> Result<T> {
+        match &self.place {
+            Place::Memory(_) => result.map_err(from_inference),
+            Place::Folder(folder) => result.in_folder(folder),
+        }
+    }
+
+    fn ask<T: Send>(&self, observer: &dyn Observer, question: impl FnOnce(&Fit) -> Result<T> + Send) -> Result<T> {
+        self.analysis.in_pool(|| {
+            self.placed(self.analysis.search(self.store(), observer))?;
+            question(&self.placed(self.analysis.driver(self.store())?.finished(self.summary.clone(), observer))?)
+        })
+    }
+
+    /// The configuration, with every default settled.
+    pub fn config(&self) -> &Config {
+        self.analysis.config()
+    }
+
+    /// How long it ran, and whether it converged.
+    pub fn summary(&self) -> &Summary {
+        &self.summary
+    }
+
+    /// How the inputs were read, and what the model has to say.
+    pub fn notices(&self) -> &[String] {
+        &self.notices
+    }
+
+    /// Its folder, unless it lies in memory.
+    pub fn folder(&self) -> Option<&Path> {
+        if let Place::Folder(folder) = &self.place { Some(folder.path()) } else { None }
+    }
+
+    /// The names of the result tables that it has.
+    pub fn tables(&self) -> Vec<&'static str> {
+        let mut names = Vec::from_iter([EXPOSURES, PARAMETERS].into_iter().chain(registry::tables(self.config().task)));
+        names.extend(self.config().genome.as_ref().map(|_| "mutations"));
+        names.sort_unstable();
+        names.dedup();
+        names.retain(|name| self.store().read_table(name, &[], 0).is_ok());
+        names
+    }
+
+    /// A whole result table.
+    pub fn table(&self, name: &str) -> Result<Table> {
+        self.placed(self.store().read_table(name, &[], usize::MAX))
+    }
+
+    /// The text of `report.html`.
+    pub fn report(&self, observer: &dyn Observer) -> Result<String> {
+        self.ask(observer, |fit| self.placed(self.analysis.render(fit, observer)))
+    }
+
+    /// `prior.json` and its catalogues, by name; none if the model has no prior to pass on.
+    pub fn prior_files(&self, observer: &dyn Observer) -> Result<Vec<(String, Vec<u8>)>> {
+        self.ask(observer, |fit| self.analysis.prior_files(fit.data, self.placed(fit.prior())?))
+    }
+
+    /// The kept draws. Under a fixed prior there are none.
+    pub fn draws(&self, observer: &dyn Observer) -> Result<Draws> {
+        self.ask(observer, |fit| {
+            let posterior =
+                fit.posterior.as_ref().ok_or_else(|| bad_input("a run under a fixed prior keeps no draws"))?;
+            let (table, all) = (self.placed(posterior.table(EXPOSURES))?, posterior.chains() * posterior.draws());
+            let (width, mut exposures) = (table.columns.len(), vec![0.0; table.values() * all]);
+            for rows in table.row_groups() {
+                for (at, draws) in self.placed(posterior.read(table, &rows, 0..width))?.chunks(all).enumerate() {
+                    exposures[((rows.start + at % rows.len()) * width + at / rows.len()) * all..][..all]
+                        .copy_from_slice(draws);
+                }
+            }
+            let parameters =
+                posterior.parameter_names().iter().cloned().zip((0..).map(|column| posterior.parameter(column)));
+            Ok(Draws { parameters: parameters.collect(), exposures })
+        })
+    }
+
+    /// Writes a fit that lies in memory as a run folder, which can be extended like any other.
+    pub fn save(&self, folder: &Path, existing: Existing, observer: &dyn Observer) -> Result<PathBuf> {
+        let Place::Memory(store) = &self.place else { return Err(bad_input("this run already lies in a folder")) };
+        let mut analysis = Analysis::assemble(self.config().clone(), self.analysis.inputs.clone())?;
+        analysis.counted.clone_from(&self.analysis.counted);
+        let mut run = Run { folder: Folder::new(folder, registry::tables(self.config().task)), analysis };
+        let text = run.record_inputs()?;
+        let run = run.set_up(&text, existing, observer)?;
+        store.copy_to(&run.folder).in_folder(&run.folder)?;
+        run.in_pool(|| {
+            run.search(observer)?;
+            run.finish(run.driver()?.finished(self.summary.clone(), observer).in_folder(&run.folder)?, observer)
+        })?;
+        Ok(folder.into())
+    }
+}
