@@ -9,7 +9,8 @@ Flags = dict[str, object]
 DEFAULT_CHAINS = 4
 
 # YAML reads on, off, yes and no as booleans, but these flags want a word.
-WORDED = {"noise": {True: "on", False: "off"}, "header": {True: "yes", False: "no"}}
+SWITCH = {True: "on", False: "off"}
+WORDED = {"noise": SWITCH, "misfit": SWITCH, "header": {True: "yes", False: "no"}}
 
 
 @dataclass(frozen=True)

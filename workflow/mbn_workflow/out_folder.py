@@ -17,8 +17,7 @@ RECORD_FILE = Path("jobs", "settings.json")
 def record_of(settings: Settings) -> Record:
     """What must stay the same from one start to the next. A grid's values need not."""
     try:
-        with Path(settings.counts).open("rb") as counts:
-            digest = hashlib.file_digest(counts, "sha256").hexdigest()
+        digest = ",".join(_digest(file) for path in settings.counts for file in _files(Path(path)))
     except OSError as error:
         raise SettingsError(f"cannot read `counts`: {error}") from None
     return {
@@ -29,6 +28,15 @@ def record_of(settings: Settings) -> Record:
         "grid": sorted(settings.grid),
         "shard_size": settings.shard_size,
     }
+
+
+def _files(path: Path) -> list[Path]:
+    return sorted(file for file in path.rglob("*") if file.is_file()) if path.is_dir() else [path]
+
+
+def _digest(file: Path) -> str:
+    with file.open("rb") as content:
+        return hashlib.file_digest(content, "sha256").hexdigest()
 
 
 def check(out: str, record: Record) -> None:

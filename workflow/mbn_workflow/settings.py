@@ -30,7 +30,7 @@ class Settings:
 
     mbn: str
     command: str
-    counts: str
+    counts: list[str]
     out: str
     flags: Flags
     read: Flags
@@ -47,7 +47,7 @@ class Settings:
         return cls(
             mbn=str(config.get("mbn", "mbn")),
             command=str(config.get("command", "attribute")),
-            counts=_path(config, "counts"),
+            counts=_paths(config, "counts"),
             out=_path(config, "out"),
             flags=_flags(config, "flags"),
             read=_flags(config, "read"),
@@ -64,7 +64,7 @@ class Settings:
     def chain_command(self, run: Run) -> list[str]:
         """The command that creates or continues `run`, without its chain."""
         flags = self.read | run.flags | {"chains": run.chains(), "out": run.folder}
-        return [self.mbn, self.command, self.counts, *arguments(flags)]
+        return [self.mbn, self.command, *self.counts, *arguments(flags)]
 
     def may_hold_prior(self) -> bool:
         """Whether mbn must be asked, as its default depends on the cohort and the catalogue."""
@@ -75,7 +75,7 @@ class Settings:
     def split_command(self) -> list[str]:
         """The command that sets the shards up, and prints their number."""
         shards: Flags = {"shard-size": self.shard_size, "out": f"{self.out}/shards"}
-        return [self.mbn, self.command, self.counts, *arguments(self.read | self.flags | shards)]
+        return [self.mbn, self.command, *self.counts, *arguments(self.read | self.flags | shards)]
 
 
 def _path(config: Mapping[str, object], key: str) -> str:
@@ -83,6 +83,11 @@ def _path(config: Mapping[str, object], key: str) -> str:
         raise SettingsError(f"the configuration needs `{key}`")
     # An absolute path cannot be taken for a flag.
     return str(Path(str(config[key])).expanduser().resolve())
+
+
+def _paths(config: Mapping[str, object], key: str) -> list[str]:
+    given = config.get(key)
+    return [_path({key: path}, key) for path in (given if isinstance(given, list) and given else [given])]
 
 
 def _flags(config: Mapping[str, object], key: str) -> Flags:

@@ -85,9 +85,10 @@ END
 # like_plain NAME COUNTS FLAG=VALUE...: the same flags give the workflow and a plain run the same tables.
 like_plain() {
     local name=$1 counts=$2 flags=("${@:3}" chains=2 warmup=10 draws=10) table
-    printf '%s\n' "mbn: './${awkward//\'/\'\'}/mbn'" "counts: $counts" "out: $name" "shard_size: 8" "flags:" >"$name.yaml"
+    printf '%s\n' "mbn: './${awkward//\'/\'\'}/mbn'" "counts: [$counts]" "out: $name" "shard_size: 8" "flags:" >"$name.yaml"
     printf '  %s\n' "${flags[@]/=/: }" >>"$name.yaml"
-    mbn attribute "$counts" "${flags[@]/#/--}" --out "plain-$name"
+    IFS=, read -ra counts <<<"$counts"
+    mbn attribute "${counts[@]}" "${flags[@]/#/--}" --out "plain-$name"
     snake attribute "$name" --cores 2 || fail "the workflow with ${flags[*]}"
     for table in exposures.tsv samples.tsv; do same "plain-$name/$table" "$name/$table"; done
 }
@@ -103,8 +104,13 @@ case_settings() {
     like_plain config ages.tsv config=settings.toml
     like_plain default-prior few.tsv include=$signatures
     like_plain no-default-prior few.tsv include=$signatures model=mbn holdout=0.5
+    mbn simulate --blocks sbs,id --layers 2 --samples 12 --counts 300 --out classes
+    like_plain tables classes/SBS96.tsv,classes/ID83.tsv prior=pan-cancer holdout=0.5
+    cp "$workflow"/../examples/{tumour?.vcf,little_genome.fa} .
+    like_plain variants tumour1.vcf,tumour2.vcf genome=little_genome.fa
+    like_plain variant-chains tumour1.vcf,tumour2.vcf genome=little_genome.fa prior=none
     [[ -e default-prior/shards.tsv && -e no-default-prior/summary.json ]] || fail "the choice between shards and chains"
-    passed "hold-out, test counts, reading flags, a configuration file and the default prior"
+    passed "hold-out, test counts, reading flags, a configuration file, the default prior, several tables and variants"
 }
 
 case_gpu() {

@@ -13,6 +13,9 @@ use crate::mbn::{Mbn, root};
 const CONTIG: &str = "chr1";
 const LENGTH: usize = 30_000;
 const SUBSTITUTIONS: u32 = 500;
+/// The genome has a run of Ts this often, at which most real indels lie.
+const RUN: &[u8] = b"CTTTTTTTG";
+const RUNS_APART: usize = 100;
 
 fn complement(base: u8) -> u8 {
     b"TGCA"[b"ACGT".iter().position(|&known| known == base).expect("the genome has only these")]
@@ -24,6 +27,12 @@ fn in_channel(genome: &[u8], start: usize, label: &[u8]) -> Option<Call> {
     let strands = [(context, alt), ([2, 1, 0].map(|at| complement(context[at])), complement(alt))];
     let (_, alt) = strands.into_iter().find(|(context, _)| genome[start - 1..].starts_with(context))?;
     Some(Call { start, ref_length: 1, alt: vec![alt], filter: "PASS" })
+}
+
+/// A T more or less, if a run of them follows `start`.
+fn slippage(genome: &[u8], start: usize, is_insertion: bool) -> Option<Call> {
+    let (ref_length, alt) = if is_insertion { (1, &RUN[..2]) } else { (2, &RUN[..1]) };
+    genome[start..].starts_with(RUN).then(|| Call { start, ref_length, alt: alt.into(), filter: "PASS" })
 }
 
 /// Adds a call away from the others, so that it stays a mutation of its own.
@@ -42,7 +51,9 @@ fn place(
 pub fn run(mbn: &Mbn) -> Result<()> {
     let (folder, stream) = (root().join("examples"), &mut Stream::new(1));
     let Cohort { features, samples } = Cohort::read(mbn, &folder.join("breast_genomes.tsv"))?;
-    let (genome, mut text) = (&random_bases(stream, LENGTH), Vec::new());
+    let mut genome = random_bases(stream, LENGTH);
+    genome.chunks_mut(RUNS_APART).skip(1).for_each(|stretch| stretch[..RUN.len()].copy_from_slice(RUN));
+    let (genome, mut text) = (&genome, Vec::new());
     write_contig(&mut text, CONTIG, genome)?;
     fs::write(folder.join("little_genome.fa"), &text)?;
     for (name, (_, counts)) in ["tumour1", "tumour2"].into_iter().zip(samples) {
@@ -56,7 +67,8 @@ pub fn run(mbn: &Mbn) -> Result<()> {
             place(&mut calls, stream, |stream, start| {
                 Some(match other {
                     0..5 => Call::substitution(stream, genome, start, 2),
-                    5..40 => Call::indel(stream, genome, start),
+                    5..35 => slippage(genome, start, other % 3 > 0)?,
+                    35..40 => Call::indel(stream, genome, start),
                     _ => Call { filter: "weak_evidence", ..Call::substitution(stream, genome, start, 1) },
                 })
             })?;

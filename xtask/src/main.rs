@@ -8,6 +8,7 @@ mod dist;
 mod example;
 mod experiments;
 mod mbn;
+mod picture;
 mod prior;
 mod python;
 mod sigprofiler;
@@ -42,6 +43,8 @@ enum Task {
     Prior(prior::Prior),
     /// Write the little genome and its calls in examples/ again
     Example,
+    /// Take the README's picture of a report again; it needs chromium
+    Picture,
     /// Pack `mbn` with its docs and completions into target/dist
     Dist,
 }
@@ -57,6 +60,7 @@ fn main() -> anyhow::Result<()> {
         Task::Check(check) => check.run(&Mbn::build()?),
         Task::Prior(prior) => prior.run(&Mbn::build()?),
         Task::Example => example::run(&Mbn::build()?),
+        Task::Picture => picture::run(&Mbn::build()?),
         Task::Dist => dist::run(&Mbn::build()?),
     }
 }

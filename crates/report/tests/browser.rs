@@ -9,7 +9,7 @@ use std::process::Command;
 use std::{env, fs};
 
 use common::{AWKWARD, attribution, awkward_fit};
-use mbn_report::{Annotations, Call, Exposure, Report, Sample, render_with};
+use mbn_report::{Annotations, Block, Call, Exposure, Report, Sample, render_with};
 use serde_json::{Value, json};
 
 /// Runs before the page's own script, to catch its errors and anything that it tries to load.
@@ -226,4 +226,23 @@ fn called_signatures_that_were_adapted_are_drawn_and_flagged_if_far() {
         0,
     ]);
     check_with(&report, &annotations, steps, expected);
+}
+
+#[test]
+fn a_tumour_shows_its_classes_together_and_the_cohort_one_at_a_time() {
+    let mut report = tumour_with(&[(0.7, 1.0), (0.3, 1.0), (0.1, 0.2), (0.9, 1.0)]);
+    (report.components, report.samples[0].counts) = (["S1", "S2", "I1", "I2"].map(String::from).into(), vec![10; 96]);
+    let mut annotations = with_causes(&["age", "a repair defect", "slippage", "unknown"]);
+    let block = |name: &str, components, features| Block { name: name.into(), components, features };
+    (annotations.blocks, annotations.processes) =
+        (vec![block("S", 0..2, 0..60), block("I", 2..4, 60..96)], vec![vec![1, 3]]);
+    let steps = r##"
+        const main = () => texts("#sample-table .share").map((text) => text.slice(0, 2));
+        const first = main();
+        enter("#block", "1", "change");
+        return [first, main(), all("#spectrum svg").map((figure) => figure.querySelectorAll(".channel").length),
+            texts("#exposures .block"), texts("#process-table td"), texts("#finding p").at(-1)];
+    "##;
+    let (process, sentence) = (["S2 + I2", "a repair defect", "1"], "Across classes. S2 + I2 (a repair defect).");
+    check_with(&report, &annotations, steps, json!([["S1", "S2"], ["I2"], [60, 36], ["S", "I"], process, sentence]));
 }

@@ -37,6 +37,10 @@ pub(crate) fn load(config: &mut Config, observer: &dyn Observer) -> Result<Input
             let refusal = "a block cannot be named `{}`: use letters, digits, `-`, `_` and `.`";
             return Err(bad_setting("counts", refusal, &[&table.name]));
         }
+        if table.catalogue.is_none() && given.signatures.is_some() {
+            notices.push(format!("{} has no catalogue, so its components are learned", table.name));
+            notices.last().inspect(|notice| observer.notice(notice));
+        }
         block.name = Some(table.name.clone());
         block.signatures = own.signatures.filter(|_| table.catalogue.is_some()).or(Some(LEARNED.into()));
         notices.extend(read.notices.iter().map(|notice| format!("{}: {notice}", table.name)));
@@ -138,7 +142,6 @@ impl<'a> Chooser<'a> {
         let Some((title, catalogue, file)) = self.catalogue(own, table.scheme(), note)? else { return Ok(None) };
         if block.signatures.is_none() && !is_meant_for(&catalogue, table) {
             if given.task == Task::Fit {
-                note(format!("{title} is over other features, so this block's components are learned"));
                 return Ok(None);
             } else if own.builtin_name().is_none() && table.scheme().is_some() {
                 note(format!("{title} is over other channels, so this class takes COSMIC's signatures"));

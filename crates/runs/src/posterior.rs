@@ -49,6 +49,13 @@ impl Run {
         self.ask(observer, |posterior| Ok(posterior.losses()))
     }
 
+    /// For each sample, the same in each block, if there are several.
+    pub fn held_out_losses_by_block(&self, observer: &dyn Observer) -> Result<Vec<Vec<Option<f64>>>> {
+        self.ask(observer, |posterior| {
+            Ok((0..posterior.data().samples().len()).map(|at| posterior.block_losses(at)).collect())
+        })
+    }
+
     /// For each chain, the mean weights of each learned layer from the bottom, in that chain's own labels.
     pub fn weights_by_chain(&self, observer: &dyn Observer) -> Result<Vec<Vec<Array2<f64>>>> {
         self.ask(observer, |posterior| Ok(Layers::new(posterior).weights_by_chain()))

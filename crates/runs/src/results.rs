@@ -1,6 +1,6 @@
 //! A finished fit that a program holds, whether it lies in memory or in a folder.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use mbn_inference::{EXPOSURES, Fit, MemoryStore, PARAMETERS, Store, Table};
 use mbn_store::Folder;
@@ -63,6 +63,11 @@ impl Results {
     pub fn of_run(run: Run, observer: &dyn Observer) -> Result<Self> {
         let summary = run.complete(observer)?;
         Self::new(run.analysis, Place::Folder(run.folder), summary, observer)
+    }
+
+    /// None if the run has not finished. Nothing is written, so the folder may be read-only.
+    pub fn of_finished(run: Run, observer: &dyn Observer) -> Result<Option<Self>> {
+        run.summary()?.map(|summary| Self::new(run.analysis, Place::Folder(run.folder), summary, observer)).transpose()
     }
 
     fn new(analysis: Analysis, place: Place, summary: Summary, observer: &dyn Observer) -> Result<Self> {
@@ -157,7 +162,7 @@ impl Results {
     }
 
     /// Writes a fit that lies in memory as a run folder, which can be extended like any other.
-    pub fn save(&self, folder: &Path, existing: Existing, observer: &dyn Observer) -> Result<PathBuf> {
+    pub fn save(&self, folder: &Path, existing: Existing, observer: &dyn Observer) -> Result<()> {
         let Place::Memory(store) = &self.place else { return Err(bad_input("this run already lies in a folder")) };
         let mut analysis = Analysis::assemble(self.config().clone(), self.analysis.inputs.clone())?;
         analysis.counted.clone_from(&self.analysis.counted);
@@ -168,7 +173,7 @@ impl Results {
         run.in_pool(|| {
             run.search(observer)?;
             run.finish(run.driver()?.finished(self.summary.clone(), observer).in_folder(&run.folder)?, observer)
-        })?;
-        Ok(folder.into())
+        })
+        .map(drop)
     }
 }

@@ -101,6 +101,7 @@ impl Run {
             let refusal = "{} holds a run with other data or settings; choose another <out>";
             return Err(bad_setting("out", refusal, &[&self.folder().display()]));
         }
+        stored.folder = self.folder.clone();
         let settings = &mut stored.analysis.config;
         (settings.threads, settings.checkpoint_every) = (config.threads, config.checkpoint_every.clone());
         Ok(stored)

@@ -31,7 +31,8 @@ impl Run {
             let mut notices = notices.clone();
             notices.push(format!("this shard holds samples {} to {end} of {samples}", first + 1));
             let inputs = Inputs { data: data.slice(first..end), prior: prior.clone(), notices };
-            let analysis = Analysis::assemble(whole.config().clone(), inputs)?;
+            let mut analysis = Analysis::assemble(whole.config().clone(), inputs)?;
+            analysis.counted = whole.analysis.counted.as_ref().map(|counted| counted.slice(first..end));
             let run = Self { folder: Folder::new(&path, registry::tables(whole.config().task)), analysis };
             run.set_up(&text, Existing::Continue, observer).map(|_| path)
         };

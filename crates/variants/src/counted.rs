@@ -1,6 +1,7 @@
 //! The result of a count, and its tables.
 
 use std::io::{self, Write};
+use std::ops::Range;
 
 use crate::{Build, Class, Notice, Reason, Tally};
 
@@ -66,6 +67,23 @@ impl Counted {
         let mut total = Tally::default();
         self.tallies.iter().for_each(|tally| total.add(tally));
         total
+    }
+
+    /// The part that belongs to consecutive samples.
+    ///
+    /// # Panics
+    /// If there are no such samples.
+    pub fn slice(&self, samples: Range<usize>) -> Self {
+        let own = self.mutations.iter().filter(|one| samples.contains(&(one.sample as usize)));
+        Self {
+            mutations: own.map(|one| Mutation { sample: one.sample - samples.start as u32, ..one.clone() }).collect(),
+            samples: self.samples[samples.clone()].into(),
+            tallies: self.tallies[samples].into(),
+            contigs: self.contigs.clone(),
+            build: self.build,
+            notices: self.notices.clone(),
+            sign_of_exomes: self.sign_of_exomes.clone(),
+        }
     }
 
     /// The totals that were counted and skipped, in one line.

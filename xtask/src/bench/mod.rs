@@ -2,6 +2,8 @@
 
 mod accuracy;
 mod attribution_speed;
+mod classes;
+mod discovery;
 mod ess;
 mod gpu;
 mod peers;
@@ -39,6 +41,24 @@ pub enum Bench {
     },
     /// False calls and recall on real genomes, some spiked with a foreign process
     Real(real::Real),
+    /// What doublets and indels gain from the other classes, at an exome's counts
+    Classes {
+        /// A folder with DBS78.tsv.gz and ID83.tsv.gz of the paper's genomes
+        #[arg(long, value_name = "DIR")]
+        folder: PathBuf,
+    },
+    /// The accuracy of `mbn discover` on benchmarks with known signatures
+    Discovery {
+        /// A folder with spectra.csv and signatures.csv
+        #[arg(long, value_name = "DIR", required = true)]
+        folder: Vec<PathBuf>,
+        /// The seeds to run
+        #[arg(long, value_name = "N", default_value = "3")]
+        seeds: u64,
+        /// More flags for `mbn discover`
+        #[arg(last = true)]
+        flags: Vec<String>,
+    },
     /// What the pan-cancer prior gains on genomes left out of it
     PriorGain,
     /// `mbn attribute` beside SigProfilerAssignment, which it installs from PyPI
@@ -67,6 +87,8 @@ pub fn run(which: Option<Bench>, mbn: &Mbn) -> Result<()> {
         Some(Bench::Gpu) => gpu::run(mbn),
         Some(Bench::Accuracy { folder }) => accuracy::run(mbn, &folder),
         Some(Bench::Real(real)) => real.run(mbn),
+        Some(Bench::Classes { folder }) => classes::run(mbn, &folder),
+        Some(Bench::Discovery { folder, seeds, flags }) => discovery::run(mbn, &folder, seeds, &flags.join(" ")),
         Some(Bench::PriorGain) => prior_gain::run(mbn),
         Some(Bench::AttributionSpeed { max_sweeps }) => attribution_speed::run(mbn, max_sweeps),
         Some(Bench::Variants { scale, no_peer }) => variants::run(mbn, scale, !no_peer),

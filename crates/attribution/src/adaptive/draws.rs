@@ -7,6 +7,7 @@ use mbn_models::{Counts, Key, Matrix};
 use rayon::prelude::*;
 
 use super::chain::{Chain, FEWEST_TUMOURS};
+use super::state::prominence;
 use crate::lanes::{LANES, put, vector};
 use crate::predict::Splitter;
 
@@ -49,22 +50,32 @@ impl Chain {
 
     /// Adds to `sums`, for each non-zero cell of `test`, the probability that the tumour's next mutation is in
     /// that channel. This leans toward the tumour's own counts, as its scatter allows.
-    pub(super) fn add_predictions(&self, test: &Counts, sums: &mut [f64]) {
-        let (population, mut space) = (&self.population, self.space());
-        let mut average = vec![1e-9; population.spectra.width()];
-        for ((prevalence, size), spectrum) in self.chances().zip(&population.sizes).zip(population.spectra.rows()) {
-            average.iter_mut().zip(spectrum).for_each(|(rate, weight)| *rate += prevalence * exp(size.mean) * weight);
-        }
-        for sample in 0..test.samples() {
+    ///
+    /// For a tumour without mutations it is that of a typical one, given the `support` of its other classes.
+    pub(super) fn add_predictions(&self, test: &Counts, sums: &mut [f64], support: &dyn Fn(usize) -> Vec<f64>) {
+        let mut space = self.space();
+        for sample in (0..test.samples()).filter(|&sample| test.totals()[sample] > 0) {
             let rates = match self.observed.binary_search_by_key(&sample, |own| own.sample) {
                 Ok(index) => self.own_rates(index, &mut space),
-                Err(_) => &average,
+                Err(_) => self.typical_rates(&support(sample), &mut space[0]),
             };
             let total: f64 = rates[..test.features()].iter().sum();
             for (sum, &channel) in sums[test.span(sample)].iter_mut().zip(test.row(sample).0) {
                 *sum += rates[channel as usize] / total;
             }
         }
+    }
+
+    /// The mixture of each signature at its median size, weighted by its chance. `support` may be empty.
+    fn typical_rates<'a>(&self, support: &[f64], rates: &'a mut [f64]) -> &'a [f64] {
+        rates.fill(1e-9);
+        for (signature, (chance, size)) in self.chances().zip(&self.population.sizes).enumerate() {
+            let (share, support) = (exp(size.mean), support.get(signature).copied().unwrap_or_default());
+            let odds = chance / (1.0 - chance) * exp((support * prominence(share) - self.assumptions.toll).min(100.0));
+            let weights = self.population.spectra.row(signature);
+            rates.iter_mut().zip(weights).for_each(|(rate, weight)| *rate += odds / (1.0 + odds) * share * weight);
+        }
+        rates
     }
 
     /// The posterior means of the Poisson rates behind a tumour's counts.

@@ -53,9 +53,15 @@ impl<'a> Recording<'a> {
     }
 
     /// Draws the fractions, and adds to the sums of its `block`. Returns the label-free parameters and the others.
-    pub fn record(&mut self, chain: &Chain, block: usize, key: Key, draw: &mut Draw) -> Result<[Vec<f64>; 2]> {
+    pub fn record(
+        &mut self,
+        chain: &Chain,
+        (block, support): (usize, &dyn Fn(usize) -> Vec<f64>),
+        key: Key,
+        draw: &mut Draw,
+    ) -> Result<[Vec<f64>; 2]> {
         if let Some((test, sums)) = draw.predictions(block) {
-            chain.add_predictions(test, sums);
+            chain.add_predictions(test, sums, support);
         }
         chain.fractions(key, &mut self.fractions);
         if !chain.learns() {
@@ -110,7 +116,7 @@ impl Kernel for AdaptiveKernel<'_> {
     }
 
     fn record(&mut self, key: Key, draw: &mut Draw) -> Result<()> {
-        let parameters = self.recording.record(&self.chain, 0, key, draw)?;
+        let parameters = self.recording.record(&self.chain, (0, &|_| Vec::new()), key, draw)?;
         if self.chain.learns() {
             draw.parameters(parameters.concat())?;
         }

@@ -77,14 +77,16 @@ fn it_says_which_catalogue_and_prior_it_chose() {
     for (class, flags, catalogue, prior) in [
         ("sbs", "", "SBS", "pan-cancer"),
         ("sbs", "--build mm10", "mm10", "none"),
-        ("dbs", "", "DBS", "none"),
-        ("id", "", "ID", "none"),
+        ("dbs", "", "DBS", "pan-cancer"),
+        ("id", "", "ID", "pan-cancer"),
+        ("cn", "", "CN", "none"),
     ] {
         sandbox.ok(&format!("simulate --signatures cosmic --class {class} --samples 2 --overwrite --out cohort"));
         let said = sandbox.ok(&format!("attribute cohort/counts.tsv {flags} --draws 10 --overwrite --out run")).1;
         assert!(said.lines().any(|line| line.starts_with("catalogue: COSMIC") && line.contains(catalogue)), "{said}");
         assert!(sandbox.read("run/run.toml").contains(&format!("prior = \"{prior}\"")));
-        assert_eq!(sandbox.read("run/report.html").contains("Meta-signatures of the prior"), prior == "pan-cancer");
+        let has_groups = (class, prior) == ("sbs", "pan-cancer");
+        assert_eq!(sandbox.read("run/report.html").contains("Meta-signatures of the prior"), has_groups);
     }
 }
 

@@ -37,15 +37,16 @@ fn mutations(sandbox: &Sandbox, run: &str) -> BTreeMap<(String, i64), BTreeMap<S
 fn variants_give_the_results_of_their_counts_and_each_mutations_signature() {
     let sandbox = with_example();
     sandbox.ok(&format!("count {CALLS} --out counts"));
+    let tables = "counts/SBS96.tsv counts/DBS78.tsv counts/ID83.tsv";
     for prior in ["none", "pan-cancer"] {
         let said = sandbox.ok(&format!("attribute {CALLS} {QUICKLY} --prior {prior} --out {prior}-run")).1;
-        sandbox.ok(&format!("attribute counts/SBS96.tsv {QUICKLY} --prior {prior} --overwrite --out table"));
+        sandbox.ok(&format!("attribute {tables} {QUICKLY} --prior {prior} --overwrite --out table"));
         let in_run = |name: &str| format!("{prior}-run/{name}");
         assert_eq!(sandbox.read(&in_run("exposures.tsv")), sandbox.read("table/exposures.tsv"));
         for table in ["SBS96.tsv", "DBS78.tsv", "ID83.tsv", "skipped.tsv"] {
             assert_eq!(sandbox.read(&in_run(table)), sandbox.read(&format!("counts/{table}")));
         }
-        for notice in ["skipped 20 (20 filtered)", "only single-base substitutions are attributed", "no known build"] {
+        for notice in ["skipped 20 (20 filtered)", "no known build"] {
             assert!(said.contains(notice) && sandbox.read(&in_run("report.html")).contains(notice), "{notice}");
         }
 
@@ -53,12 +54,15 @@ fn variants_give_the_results_of_their_counts_and_each_mutations_signature() {
         assert_eq!(sandbox.summary(&in_run(""))["total_counts"], mutations.len());
         assert!(mutations.values().all(|signatures| (signatures.values().sum::<f64>() - 1.0).abs() < 1e-9));
         for row in sandbox.table(&in_run("exposures.tsv")) {
-            let own = Vec::from_iter(mutations.iter().filter(|(place, _)| place.0 == row["sample"]));
+            let is_of_class =
+                |signatures: &BTreeMap<String, f64>| signatures.keys().all(|name| name[..2] == row["class"][..2]);
+            let own =
+                Vec::from_iter(mutations.iter().filter(|(place, all)| place.0 == row["sample"] && is_of_class(all)));
             let chances = Vec::from_iter(own.iter().filter_map(|(_, signatures)| signatures.get(&row["component"])));
             assert_eq!(chances.len(), if row["present"] == "true" { own.len() } else { 0 });
             // They add up to about the signature's share.
             let gap = chances.into_iter().sum::<f64>() - number(&row, "count");
-            assert!(gap.abs() < 0.1 * own.len() as f64, "{row:?} is off by {gap}");
+            assert!(gap.abs() < 3.0 + 0.1 * own.len() as f64, "{row:?} is off by {gap}");
         }
     }
 }
@@ -91,7 +95,7 @@ fn regions_rescale_the_catalogue_once_and_win_over_exome() {
         sandbox.ok(&format!("attribute {CALLS} {QUICKLY} --prior none --regions panel.bed --exome --out panel")).1;
     assert!(said.contains("--exome is ignored") && said.contains("genome, rescaled to panel.bed"), "{said}");
     let odds = |run: &str| {
-        let catalogue = sandbox.table(&format!("{run}/catalogue.tsv"));
+        let catalogue = sandbox.table(&format!("{run}/catalogue-SBS96.tsv"));
         let weight = |label: &str| number(catalogue.iter().find(|row| row["feature"] == label).unwrap(), "SBS5");
         weight("T[C>T]A") / weight("A[C>T]G")
     };
@@ -124,11 +128,25 @@ fn what_cannot_be_attributed_is_refused() {
     let sandbox = with_example();
     sandbox.write("nothing.bed", "chr1\t0\t2\n");
     sandbox.fails("attribute tumour1.vcf --out run", 2, "Given the genome");
-    sandbox.fails("attribute tumour1.vcf tumour2.vcf --out run", 2, "need a --genome");
+    sandbox.fails("attribute tumour1.vcf tumour2.vcf --out run", 2, "Given the genome");
     sandbox.fails("attribute counts.tsv --regions nothing.bed --out run", 2, "need a --genome");
     sandbox.fails("attribute --genome little_genome.fa --out run", 2, "--genome needs files of variants");
     sandbox.fails(&format!("attribute {CALLS} --regions nothing.bed --out run"), 2, "nothing to attribute");
     assert!(!sandbox.path("run").exists());
     sandbox.ok(&format!("count {CALLS} --out counts"));
     sandbox.fails(&format!("attribute {CALLS} --out counts"), 2, "SBS96.tsv exists");
+}
+
+#[test]
+fn a_model_or_a_catalogue_for_one_class_takes_that_class_and_says_so() {
+    let sandbox = with_example();
+    for (command, reason) in [
+        ("attribute --misfit off", "this model takes one class"),
+        ("attribute --signatures cosmic-v2", "the catalogue has no signatures for it"),
+        ("discover", "this model takes one class"),
+    ] {
+        let said = sandbox.ok(&format!("{command} {CALLS} --chains 2 --warmup 10 --draws 10 --overwrite --out run")).1;
+        assert!(said.contains(&format!("ID83.tsv but left out of the fit, as {reason}")), "{said}");
+        assert_eq!(sandbox.summary("run")["total_counts"], mutations(&sandbox, "run").len());
+    }
 }

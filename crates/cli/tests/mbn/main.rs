@@ -4,7 +4,9 @@ mod attribute;
 mod bad_input;
 mod blocks;
 mod causes;
+mod classes;
 mod consensus;
+mod discover;
 #[cfg(unix)]
 mod faults;
 mod fixed_prior;

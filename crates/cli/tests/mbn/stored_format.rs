@@ -65,9 +65,15 @@ fn finished_runs_report_and_their_settings_and_priors_give_the_same_tables() {
         for run in runs.iter().filter(|run| run.starts_with("finished")) {
             sandbox.ok(&format!("report {run}"));
             assert!(sandbox.read(&format!("{run}/report.html")).contains("sample4"));
-            let task =
-                if sandbox.read(&format!("{run}/run.toml")).contains("task = \"fit\"") { "fit" } else { "attribute" };
+            let is_task =
+                |task: &&str| sandbox.read(&format!("{run}/run.toml")).contains(&format!("task = \"{task}\""));
+            let task = ["fit", "discover"].into_iter().find(is_task).unwrap_or("attribute");
             sandbox.ok(&format!("{task} --config {run}/run.toml --overwrite --out again"));
+            if ["finished-hurdle-prior", "finished-network-prior"].contains(&run.as_str()) {
+                // These held counts out by row. A new run under a prior holds out as many, keyed by the tumour.
+                assert_eq!(sandbox.summary("again")["test_counts"], sandbox.summary(run)["test_counts"]);
+                continue;
+            }
             assert_eq!(tables(&sandbox, "again"), tables(&sandbox, run), "{format}/{run}");
             let prior = |run: &str| fs::read(sandbox.path(&format!("{run}/prior.json"))).ok();
             assert_eq!(prior("again"), prior(run), "{format}/{run}");

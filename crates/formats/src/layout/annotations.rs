@@ -21,6 +21,7 @@ pub(super) fn refuse(table: &Table, columns: &Columns, naming: &[usize], options
         beside_channels(table, columns)
     } else {
         let rows_are_features = !columns.channel.is_empty()
+            || options.channel_order.is_some()
             || options.samples_in == Some(SamplesIn::Columns)
             || naming.iter().any(|&column| headings::heads_features(table.heading(column)));
         let mut suspects = by_heading(table, &columns.numbers);

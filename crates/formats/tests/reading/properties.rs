@@ -187,6 +187,8 @@ proptest! {
             prop_assert!(layout == 7 || expected.is_empty(), "{text}");
             return Ok(());
         };
+        // Without a cell, only the lines' own numbers are left, and nothing tells them from counts.
+        prop_assume!(!expected.is_empty() || layout > 4);
         let number = |name: &String| name.trim_start_matches("sample").parse::<usize>().unwrap();
         let mut found = Vec::new();
         for (j, sample) in table.samples().iter().enumerate() {
@@ -195,8 +197,7 @@ proptest! {
             found.extend(features.iter().zip(counts).map(|(&v, &n)| (number(sample), feature(v), n)));
         }
         found.sort_unstable();
-        // Without a cell, only the lines' own numbers are left, and nothing tells them from counts.
-        prop_assert!(found == expected || (expected.is_empty() && layout <= 4), "{text}");
+        prop_assert!(found == expected, "{text}");
     }
 
     #[test]

@@ -35,6 +35,11 @@ fn chain_at_truth(case: &Case, sampler: Sampler, key: Key) -> JointChain {
 
 #[track_caller]
 fn check(case: Case, sampler: Sampler, bugs: &[Bug]) {
+    check_with(REPLICATES, case, sampler, bugs);
+}
+
+#[track_caller]
+fn check_with(replicates: u64, case: Case, sampler: Sampler, bugs: &[Bug]) {
     let before_and_after = |replicate| {
         let key = Key::new(replicate);
         let mut chain = chain_at_truth(&case, sampler, key);
@@ -42,7 +47,7 @@ fn check(case: Case, sampler: Sampler, bugs: &[Bug]) {
         (0..STEPS).for_each(|step| chain.sweep(key.child(step)));
         [before, joint_statistics(&chain)]
     };
-    mbn_testing::assert_exact(&case, Z_LIMIT, bugs, || statistics::largest_z(REPLICATES, before_and_after));
+    mbn_testing::assert_exact(&case, Z_LIMIT, bugs, || statistics::largest_z(replicates, before_and_after));
 }
 
 #[test]
@@ -54,7 +59,8 @@ fn gibbs_sweep_over_blocks() {
 #[test]
 fn fast_sweep_over_blocks() {
     check(Case::learned(Family::Mbn, &[3, 2]).learning_eta(), Sampler::Fast, &[Bug::OtherBlocksUnheard]);
-    check(Case::learned(Family::Pgbn, &[3, 2]), Sampler::Fast, &[Bug::OneBlockMovesTotals]);
+    // This bug is slight.
+    check_with(3 * REPLICATES, Case::learned(Family::Pgbn, &[3, 2]), Sampler::Fast, &[Bug::OneBlockMovesTotals]);
 }
 
 #[test]

@@ -6,6 +6,7 @@ mod discovered;
 mod evidence;
 mod least_squares;
 mod matches;
+mod mixtures;
 mod proposals;
 mod search;
 #[cfg(test)]
@@ -54,14 +55,15 @@ pub fn discover(
     while searches.iter().any(|search| !search.is_done()) {
         searches.par_iter_mut().with_max_len(1).for_each(|search| search.advance(observer));
         observer.progress(searches.iter().map(Search::progress).sum::<usize>() as u64);
-        if observer.interrupted() || saved.elapsed() >= schedule.checkpoint_every {
+        let is_interrupted = observer.interrupted();
+        if is_interrupted || saved.elapsed() >= schedule.checkpoint_every {
             searches
                 .iter()
                 .enumerate()
                 .try_for_each(|(chain, search)| store.keep(&name(chain), &search.snapshot()?))?;
             saved = Instant::now();
         }
-        if observer.interrupted() {
+        if is_interrupted {
             return Err(Error::Interrupted);
         }
     }

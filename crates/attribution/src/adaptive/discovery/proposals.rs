@@ -3,7 +3,7 @@
 use mbn_core_distributions::Stream;
 use rayon::prelude::*;
 
-use super::search::Mixtures;
+use super::mixtures::Mixtures;
 use super::{dot, normalised};
 use crate::adaptive::chain::{Chain, FEWEST_TUMOURS};
 

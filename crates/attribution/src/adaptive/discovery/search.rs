@@ -8,6 +8,7 @@ use mbn_data::{Block, Matrix};
 use mbn_inference::{Key, Observer, Result, Snapshot, Stored};
 use serde::{Deserialize, Serialize};
 
+use super::mixtures::Mixtures;
 use super::{normalised, pooled_spectrum};
 use crate::adaptive::assumptions::Assumptions;
 use crate::adaptive::chain::{Chain, observe};
@@ -16,17 +17,15 @@ use crate::adaptive::state::{MOST_PRESENT, Observed};
 use crate::adaptive::stored::StoredChain;
 use crate::adaptive::tuning::Tuning;
 use crate::adaptive::{Adaptive, Misfit};
-use crate::fit_quality::cosine;
 use crate::{AttributionError, Catalogue};
-
-fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
 
 /// A free spectrum's weights are log-normal: the median over a mean weight, and the deviation of the logarithm.
 const FREE_MEDIAN: f64 = 0.4;
 pub(super) const FREE_WIDTH: f64 = 1.7;
 const MOST_FREE: usize = 100;
+/// Even where the catalogue fits, a share costs this much in log probability, and tumours differ so much in ln ρ.
+const LEAST_TOLL: f64 = 0.5;
+const LEAST_PRECISION_VARIANCE: f64 = 0.3;
 /// Without a catalogue, a search starts from the spectra of so many random tumours.
 const SEEDS: usize = 6;
 
@@ -41,9 +40,13 @@ const SETTLING: usize = 4;
 const DRAWS: usize = 60;
 pub(super) const MOST_STEPS: usize = (MOST_CYCLES + SETTLING) * CYCLE + DRAWS;
 
-/// Spectra that are more alike are always merged, and one that dies goes to another if they are this alike.
+/// A signature must gain this part of its Occam factor, and a little more. In doubt, the one that has stood longer stays.
+const BAR: f64 = 0.7;
+const BAR_ON_TRIAL: f64 = 0.8;
+const LEAST_GAIN: f64 = 10.0;
+
+/// Spectra that are more alike are always merged.
 const TWINS: f64 = 0.95;
-const ALIKE: f64 = 0.8;
 
 /// What all searches of a cohort start from.
 pub(super) struct Ground {
@@ -64,8 +67,8 @@ impl Ground {
             Some(known) => known.assumptions_at(Misfit { error: 0.0, level }),
             None => Assumptions::new(&catalogue, Misfit { error: 0.0, level }, None, block.train.samples(), 1),
         };
-        assumptions.toll = assumptions.toll.max(knob("TOLL", 0.5));
-        assumptions.precision_variance = assumptions.precision_variance.max(knob("PV", 0.3));
+        assumptions.toll = assumptions.toll.max(LEAST_TOLL);
+        assumptions.precision_variance = assumptions.precision_variance.max(LEAST_PRECISION_VARIANCE);
         Ok(Self { assumptions, known: known.map_or(0, |known| known.names().len()), catalogue, block: block.clone() })
     }
 
@@ -91,66 +94,6 @@ impl Ground {
         grow(&mut all.sporadic, known, free, 0.0);
         grow(&mut all.fragility, known, free, 1.0);
         all
-    }
-}
-
-/// A chain's spectra and shares, in a form that can gain and lose signatures.
-pub(super) struct Mixtures {
-    pub channels: usize,
-    pub spectra: Vec<Vec<f64>>,
-    pub shares: Vec<Vec<(usize, f64)>>,
-    /// Each signature's place in the chain, unless it is new.
-    origins: Vec<Option<usize>>,
-}
-
-impl Mixtures {
-    fn of(chain: &Chain) -> Self {
-        let channels = chain.assumptions.channels;
-        Self {
-            channels,
-            spectra: chain.population.spectra.rows().map(|row| row[..channels].into()).collect(),
-            shares: chain.tumours.iter().map(|tumour| tumour.shares.clone()).collect(),
-            origins: (0..chain.assumptions.signatures()).map(Some).collect(),
-        }
-    }
-
-    pub fn add(&mut self, spectrum: Vec<f64>) {
-        self.spectra.push(spectrum);
-        self.origins.push(None);
-    }
-
-    fn mass(&self, signature: usize) -> f64 {
-        self.shares.iter().flatten().filter(|pair| pair.0 == signature).map(|pair| pair.1).sum()
-    }
-
-    /// The signature that is most like this one, and their cosine.
-    fn nearest(&self, signature: usize) -> (usize, f64) {
-        let others = (0..self.spectra.len()).filter(|&other| other != signature);
-        let cosines = others.map(|other| (other, cosine(&self.spectra[signature], &self.spectra[other])));
-        cosines.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((signature, 0.0))
-    }
-
-    /// Merges a signature into its like, or else shares its mutations out. The first so many are `known`, and stay as they are.
-    fn remove(&mut self, signature: usize, known: usize) {
-        let (heir, likeness) = self.nearest(signature);
-        let part = self.mass(signature) / (self.mass(signature) + self.mass(heir)).max(f64::MIN_POSITIVE);
-        let gone = self.spectra[signature].clone();
-        if likeness > ALIKE && heir >= known {
-            self.spectra[heir].iter_mut().zip(gone).for_each(|(weight, gone)| *weight += part * (gone - *weight));
-        }
-        for shares in &mut self.shares {
-            if let Some(place) = shares.iter().position(|pair| pair.0 == signature) {
-                let (lost, rest) = (shares.remove(place).1, shares.iter().map(|pair| pair.1).sum::<f64>());
-                match shares.iter_mut().find(|pair| pair.0 == heir) {
-                    Some(own) if likeness > ALIKE => own.1 += lost,
-                    None if likeness > ALIKE || rest == 0.0 => shares.push((heir, lost)),
-                    _ => shares.iter_mut().for_each(|pair| pair.1 *= 1.0 + lost / rest),
-                }
-            }
-            shares.iter_mut().for_each(|pair| pair.0 -= usize::from(pair.0 > signature));
-        }
-        self.spectra.remove(signature);
-        self.origins.remove(signature);
     }
 }
 
@@ -232,7 +175,7 @@ impl<'a> Search<'a> {
 
     /// The cycle at which trying ends, as things stand.
     fn last_try(&self) -> usize {
-        (self.course.record_cycle + knob("PAT", PATIENCE as f64) as usize).min(MOST_CYCLES)
+        (self.course.record_cycle + PATIENCE).min(MOST_CYCLES)
     }
 
     pub fn is_done(&self) -> bool {
@@ -298,12 +241,8 @@ impl<'a> Search<'a> {
         while !doubtful.is_empty() && self.chain.assumptions.signatures() > 1 {
             let mut mixtures = Mixtures::of(&self.chain);
             let margin = |(&signature, evidence): (&usize, super::evidence::Evidence)| {
-                // In doubt, the one that has stood longer stays.
-                let bar = if self.course.ages[signature - known] == 0 { knob("YOUNG", 0.8) } else { knob("OLD", 0.7) };
-                let margin = evidence.gain / (bar * evidence.cost() + 10.0) - 1.0;
-                if knob("V", 0.0) > 1.0 {
-                    eprint!("{signature}:{:.0}/{:.0} ", evidence.gain, evidence.cost());
-                }
+                let bar = if self.course.ages[signature - known] == 0 { BAR_ON_TRIAL } else { BAR };
+                let margin = evidence.gain / (bar * evidence.cost() + LEAST_GAIN) - 1.0;
                 (
                     signature,
                     if mixtures.nearest(signature).1 > TWINS {
@@ -316,9 +255,6 @@ impl<'a> Search<'a> {
             let mut failing = Vec::from_iter(
                 doubtful.iter().zip(self.chain.evidence(&doubtful)).map(margin).filter(|own| own.1 < 0.0),
             );
-            if knob("V", 0.0) > 1.0 {
-                eprintln!();
-            }
             failing.sort_by(|a, b| b.1.total_cmp(&a.1));
             let Some((worst, _)) = failing.pop() else { break };
             mixtures.remove(worst, known);
@@ -330,15 +266,6 @@ impl<'a> Search<'a> {
         course.gained = course.ages.len().saturating_sub(before);
         if is_trying && course.ages.len() > course.record {
             (course.record, course.record_cycle) = (course.ages.len(), cycle);
-        }
-        if knob("V", 0.0) > 0.0 {
-            eprintln!(
-                "cycle {cycle}: {} free, ln rho {:.2}, present {:.1}",
-                course.ages.len(),
-                self.chain.population.ln_precision,
-                self.chain.tumours.iter().map(|t| t.shares.len()).sum::<usize>() as f64
-                    / self.chain.tumours.len() as f64
-            );
         }
     }
 
@@ -396,7 +323,7 @@ impl<'a> Search<'a> {
                 let Some(before) = origin.map(|at| tumour.tuning.signatures[at]) else { continue };
                 (own.appeal, own.trials, own.promise) = (before.appeal, before.trials, before.promise);
             }
-            tuning.proposals = if known > 0 { tuning.proposals } else { knob("PROP", PROPOSALS.into()) as f32 };
+            tuning.proposals = if known > 0 { tuning.proposals } else { PROPOSALS };
             (tumour.shares, tumour.tuning) = (shares, tuning);
         }
         self.chain = Chain::new(assumptions.into(), std::mem::take(&mut old.observed), tumours, population);

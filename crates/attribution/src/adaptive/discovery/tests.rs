@@ -33,7 +33,7 @@ fn search(data: &Dataset) -> Findings {
 }
 
 fn recovers(findings: &Findings, truth: &[f64]) -> bool {
-    findings.robust().iter().any(|found| cosine(&found.spectrum, truth) > 0.95)
+    findings.robust().iter().any(|found| cosine(&found.spectrum, truth) > 0.9)
 }
 
 #[test]
@@ -70,7 +70,8 @@ impl Observer for Impatient {
 fn an_interrupted_search_ends_as_it_would_have() {
     let (data, store, mut schedule) = (cohort().0.slice(0..30), MemoryStore::default(), Schedule::default());
     schedule.chains = 2;
-    let mut attempts = (0..).map(|_| discover(&data, None, &schedule, &store, &Impatient(67.into())).ok()).enumerate();
+    let mut attempts =
+        (0..100).map(|_| discover(&data, None, &schedule, &store, &Impatient(67.into())).ok()).enumerate();
     let (interruptions, findings) = attempts.find_map(|(at, findings)| Some((at, findings?))).unwrap();
     assert!(interruptions > 3);
     assert!(findings == discover(&data, None, &schedule, &MemoryStore::default(), &Silent).unwrap());

@@ -22,24 +22,25 @@ impl Stored for StoredChains {
     const VERSION: u32 = 1;
 }
 
-/// One transition. A class in which a tumour has no mutations says nothing of its others.
+/// What a sample's other classes say for each signature of one. A class in which it has no mutations says nothing.
+fn support(chains: &[Chain], bonds: &[Bond], class: usize, sample: usize) -> Vec<f64> {
+    let mut support = vec![0.0; chains[class].assumptions.signatures()];
+    let tumours = Vec::from_iter(chains.iter().map(|chain| chain.tumour_of(sample)));
+    let sides = if planted!(LinksOneWay) { 1 } else { 2 };
+    for (bond, side) in bonds.iter().flat_map(|bond| (0..sides).map(move |side| (bond, side))) {
+        if let Some(others) = tumours[bond.ends[1 - side].class].filter(|_| bond.ends[side].class == class) {
+            support[bond.ends[side].signature] += bond.support(side, &others.shares);
+        }
+    }
+    support
+}
+
+/// One transition.
 pub(in crate::adaptive) fn sweep(chains: &mut [Chain], bonds: &[Bond], key: Key) {
     for class in 0..chains.len() {
-        let mut observed = std::mem::take(&mut chains[class].observed);
-        let sides = bonds.iter().flat_map(|bond| [(bond, 0), (bond, 1)]);
-        let sides =
-            sides.filter(|(bond, side)| bond.ends[*side].class == class && !(planted!(LinksOneWay) && *side == 1));
-        let sides = Vec::from_iter(sides);
-        for own in &mut observed {
-            own.support.clear();
-            own.support.resize(chains[class].assumptions.signatures(), 0.0);
-            for &(bond, side) in &sides {
-                if let Some(others) = chains[bond.ends[1 - side].class].tumour_of(own.sample) {
-                    own.support[bond.ends[side].signature] += bond.support(side, &others.shares);
-                }
-            }
+        for index in 0..chains[class].observed.len() {
+            chains[class].observed[index].support = support(chains, bonds, class, chains[class].observed[index].sample);
         }
-        chains[class].observed = observed;
         chains[class].sweep(key.child(class as u64));
     }
 }
@@ -76,7 +77,8 @@ impl Kernel for JointKernel<'_> {
     fn record(&mut self, key: Key, draw: &mut Draw) -> Result<()> {
         let (mut label_free, mut others) = (Vec::new(), Vec::new());
         for (class, (recording, chain)) in self.recordings.iter_mut().zip(&self.chains).enumerate() {
-            let [first, rest] = recording.record(chain, class, key.child(class as u64), draw)?;
+            let support = |sample| support(&self.chains, self.bonds, class, sample);
+            let [first, rest] = recording.record(chain, (class, &support), key.child(class as u64), draw)?;
             label_free.extend(first);
             others.extend(rest);
         }

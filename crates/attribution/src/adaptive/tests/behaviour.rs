@@ -99,7 +99,7 @@ fn misfit_is_what_the_tumours_share_and_not_their_own_scatter() {
     for (total, own) in [(100.0, 0.0), (50_000.0, 0.0), (5000.0, 0.3)] {
         assert!(measure(total, [0.0, own]).level < 0.05, "{total} {own}");
     }
-    let [slight, usual] = [0.015, 0.08].map(|shared| measure(5000.0, [shared, 0.05]));
+    let [slight, usual] = [0.023, 0.08].map(|shared| measure(5000.0, [shared, 0.05]));
     assert!(slight.level > 0.0 && slight.level < 0.5 && usual.level == 1.0, "{slight:?} {usual:?}");
     // The root mean square of 96 normal errors has a relative deviation of 7 %.
     assert!((usual.error / 0.08 - 1.0).abs() < 0.3, "{usual:?}");

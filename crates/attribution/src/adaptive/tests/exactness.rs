@@ -107,6 +107,17 @@ fn statistics(chain: &Chain) -> Vec<f64> {
     };
     let mut values = vec![population.ln_precision, population.groups[0].share, bend(0, 0), bend(3, 1), bend(2, 4)];
     values.extend([population.sizes[3].mean, log(population.sizes[3].variance), population.groups[0].prevalence[3]]);
+    let mass = |signature| {
+        chain
+            .tumours
+            .iter()
+            .flat_map(|own| &own.shares)
+            .filter(|pair| pair.0 == signature)
+            .map(|pair| pair.1)
+            .sum::<f64>()
+    };
+    let lead = (0..4).max_by(|&a, &b| mass(a).total_cmp(&mass(b))).unwrap();
+    values.push((0..CHANNELS).map(|channel| bend(lead, channel)).sum());
     let mut space = chain.space();
     for (index, tumour) in chain.tumours.iter().enumerate() {
         let share = |signature| tumour.shares.iter().find(|pair| pair.0 == signature).map_or(0.0, |pair| pair.1);
@@ -162,7 +173,12 @@ fn moves_of_a_tumour_are_exact() {
 
 #[test]
 fn steps_of_the_spectra_are_exact() {
-    check(loose(1), 20_000, &[Bug::BendsTakenForSymmetric, Bug::LeadTakenForNormal], Chain::move_spectra);
+    check(loose(1), 5000, &[Bug::BendsTakenForSymmetric], Chain::move_spectra);
+    // The lead gives way most where all tumours have all signatures, and the counts pin their sum down.
+    let mut shared = Assumptions { sporadic: vec![0.97; 4], toll: 0.0, ..loose(1) };
+    shared.widths.rows_mut().for_each(|widths| widths[..CHANNELS].fill(1.0));
+    shared.ln_precision = Normal { mean: 7.0, variance: 0.1 };
+    check(shared, 10_000, &[Bug::LeadTakenForNormal], Chain::move_spectra);
 }
 
 #[test]
@@ -176,7 +192,8 @@ fn trades_are_exact() {
 #[test]
 fn population_updates_are_exact() {
     let with = |step: fn(&mut Chain, &mut Stream)| move |chain: &mut Chain, key: Key| step(chain, &mut key.stream());
-    check(loose(2), 15_000, &[Bug::SporadicIgnored], with(Chain::move_prevalence));
+    let sporadic = Assumptions { sporadic: vec![0.6; 4], toll: 0.2, ..loose(2) };
+    check(sporadic, 8000, &[Bug::SporadicIgnored], with(Chain::move_prevalence));
     check(loose(1), 10_000, &[Bug::UnnormalisedMagnitudes], with(Chain::move_sizes));
     check(loose(1), 5000, &[Bug::PrecisionsTakenForStandard], with(Chain::move_mean_precision));
 }

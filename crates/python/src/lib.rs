@@ -1,0 +1,82 @@
+//! `mbn._native`: the engine as the Python package calls it. `python/mbn/_native.pyi` gives the types.
+
+mod columns;
+mod inputs;
+mod results;
+mod worker;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _native {
+    use std::ffi::OsString;
+    use std::path::PathBuf;
+
+    use mbn_runs::{Results, Run, RunError};
+    use pyo3::prelude::*;
+
+    use crate::inputs::{Table, config, existing};
+    #[pymodule_export]
+    use crate::results::Fitted;
+    use crate::worker::{Patience, work};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    /// Fits in memory, or else in the folder `out`.
+    #[pyfunction]
+    fn run(
+        settings: &str,
+        tables: Vec<(PathBuf, Table)>,
+        out: Option<PathBuf>,
+        overwrite: bool,
+        listener: &Bound<'_, PyAny>,
+    ) -> PyResult<Fitted> {
+        let config = config(settings, tables)?;
+        let patience = if out.is_some() { Patience::UntilSaved } else { Patience::Brief };
+        let results = work(listener, patience, move |observer| match out {
+            Some(out) => Results::of_run(Run::create(config, &out, existing(overwrite), observer)?, observer),
+            None => Results::in_memory(config, observer),
+        });
+        results.map(Fitted::new)
+    }
+
+    /// Opens a run folder. One that has not finished is refused unless it is to `resume`, to so many `draws` if given.
+    #[pyfunction]
+    fn load(folder: PathBuf, resume: bool, draws: Option<u64>, listener: &Bound<'_, PyAny>) -> PyResult<Fitted> {
+        let results = work(listener, Patience::UntilSaved, move |observer| {
+            let mut run = Run::open(&folder)?;
+            if resume {
+                run.check_inputs()?;
+                draws.map(|draws| run.extend(draws, observer)).transpose()?;
+                return Results::of_run(run, observer);
+            }
+            let unfinished = format!("{} has not finished; go on with mbn.resume", folder.display());
+            Results::of_finished(run, observer)?.ok_or(RunError::Input(unfinished))
+        });
+        results.map(Fitted::new)
+    }
+
+    /// The name and the text of each table, and the notices.
+    type Counted = (Vec<(&'static str, Vec<u8>)>, Vec<String>);
+
+    #[pyfunction]
+    fn count(settings: &str, listener: &Bound<'_, PyAny>) -> PyResult<Counted> {
+        let config = config(settings, Vec::new())?;
+        work(listener, Patience::Brief, move |_| {
+            let refused = |cause: &dyn std::error::Error| RunError::Input(cause.to_string());
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(config.threads.unwrap_or(0)).build();
+            let count = || mbn_variants::count(&config.variants, &config.genome.unwrap_or_default(), &config.counting);
+            let counted = pool.map_err(|cause| refused(&cause))?.install(count)?;
+            let notices = counted.notices.iter().map(|notice| crate::worker::in_arguments(notice.message()));
+            let notices = notices.chain([counted.one_line()]).collect();
+            Ok((counted.tables().map_err(|cause| refused(&cause))?.into(), notices))
+        })
+    }
+
+    /// Runs the `mbn` command, and returns its exit status.
+    #[pyfunction]
+    fn main(py: Python<'_>, words: Vec<OsString>) -> u8 {
+        py.detach(|| mbn_cli::run(words))
+    }
+}

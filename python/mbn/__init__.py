@@ -1,0 +1,29 @@
+"""Mutational signatures and deep Bayesian models of counts: DataFrames in, DataFrames out.
+
+>>> run = mbn.attribute(frame, seed=3)
+>>> run.exposures
+
+Each function is the command of the same name, takes its settings as keyword arguments, and gives the same numbers.
+"""
+
+from ._commands import Counted, attribute, count, discover, fit, load, resume
+from ._native import VERSION as __version__
+from ._progress import ConvergenceWarning, DataWarning
+from ._result import Prior, Result
+from ._settings import Settings
+
+__all__ = [
+    "ConvergenceWarning",
+    "Counted",
+    "DataWarning",
+    "Prior",
+    "Result",
+    "Settings",
+    "__version__",
+    "attribute",
+    "count",
+    "discover",
+    "fit",
+    "load",
+    "resume",
+]

@@ -1,0 +1,107 @@
+"""From a call's arguments to the engine's settings, and the tables that those name."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ._result import Prior, Result
+from ._settings import Settings
+from ._tables import Supplied, supply
+
+# No file can lie here, and errors name the argument that follows it.
+IN_MEMORY = "<memory>"
+LISTS = ("layers", "include", "exclude", "drop_columns", "tumour", "accept_filters")
+COLUMN_SETTINGS = ("label_column", "count_column", "feature_column", "drop_columns")
+
+
+def is_path(value: object) -> bool:
+    return isinstance(value, str | os.PathLike)
+
+
+def _plain(name: str, value: Any) -> Any:
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, np.generic | np.ndarray) or hasattr(value, "tolist"):
+        return _plain(name, value.tolist())
+    if isinstance(value, Mapping):
+        return {key: _plain(name, item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range | set):
+        return [_plain(name, item) for item in value]
+    if isinstance(value, float) and not np.isfinite(value):
+        raise ValueError(f"`{name}` must be finite, not {value}")
+    if value is None or isinstance(value, bool | int | float | str):
+        return value
+    raise TypeError(f"`{name}` cannot be a {type(value).__name__}")
+
+
+class Request:
+    def __init__(self, task: str, counts: Any, settings: Mapping[str, Any]) -> None:
+        for name in settings.keys() - Settings.__annotations__.keys():
+            raise TypeError(f"there is no setting `{name}`; mbn.Settings lists them")
+        self.tables: list[tuple[str, Supplied]] = []
+        self._settings = {name: value for name, value in settings.items() if value is not None} | {"task": task}
+        self._by_column = any(name in self._settings for name in COLUMN_SETTINGS)
+        self._name_counts(counts)
+        for name in ("signatures", "test"):
+            if name in self._settings:
+                self._settings[name] = self._path(self._settings[name], name)
+        for name in ("prior", "borrow"):
+            self._name_prior(name)
+
+    def settings(self) -> str:
+        plain = {name: _plain(name, value) for name, value in self._settings.items()}
+        for name, value in plain.items():
+            if name in LISTS and not isinstance(value, list):
+                plain[name] = [value]
+            elif name in ("noise", "misfit") and isinstance(value, bool):
+                plain[name] = "on" if value else "off"
+        return json.dumps(plain)
+
+    def _path(self, table: Any, argument: str) -> Any:
+        if table is None or is_path(table):
+            return table
+        self.tables.append((f"{IN_MEMORY}/{argument}", supply(table, argument, self._by_column)))
+        return self.tables[-1][0]
+
+    def _name_counts(self, counts: Any) -> None:
+        is_several = isinstance(counts, list | tuple | Mapping)
+        tables = list(counts.values() if isinstance(counts, Mapping) else counts) if is_several else [counts]
+        if not tables or any(table is None for table in tables):
+            raise ValueError("`counts` must name at least one table, and no None")
+        if "genome" in self._settings:
+            if not all(map(is_path, tables)):
+                raise TypeError("with a `genome`, the variants must be paths of files or folders")
+            self._settings["variants"] = tables
+        elif len(tables) == 1:
+            self._settings["counts"] = self._path(tables[0], "counts")
+        else:
+            names = list(counts) if isinstance(counts, Mapping) else [None] * len(tables)
+            own = {"counts": tables} | {name: self._for_each(name, names) for name in ("signatures", "test")}
+            self._settings["block"] = [
+                {"name": name} | {key: self._path(own[key][at], f"{key}_{name or at + 1}") for key in own}
+                for at, name in enumerate(names)
+            ]
+
+    def _for_each(self, setting: str, names: list[Any]) -> list[Any]:
+        """Takes a list or a dict out of the settings. In one, None means that a table has no such thing."""
+        given, nothing = self._settings.get(setting), "none" if setting == "signatures" else None
+        if isinstance(given, Mapping) and given.keys() <= set(names):
+            given = [given.get(name) for name in names]
+        elif not isinstance(given, list | tuple | Mapping):
+            return [None] * len(names)
+        if isinstance(given, Mapping) or len(given) != len(names):
+            raise ValueError(f"`{setting}` must have an entry for each of the {len(names)} tables")
+        del self._settings[setting]
+        return [nothing if entry is None else entry for entry in given]
+
+    def _name_prior(self, setting: str) -> None:
+        given = self._settings.get(setting)
+        prior = given.prior if isinstance(given, Result) else given
+        if isinstance(prior, Prior):
+            self.tables += [(f"{IN_MEMORY}/{setting}/{name}", content) for name, content in prior.files.items()]
+            self._settings[setting] = f"{IN_MEMORY}/{setting}/prior.json"

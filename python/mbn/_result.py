@@ -1,0 +1,122 @@
+"""What a run gives."""
+
+from __future__ import annotations
+
+import json
+import os
+import pathlib
+import shutil
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from . import _native, _notebook
+from ._progress import Listener
+from ._settings import Path
+
+
+@dataclass(frozen=True)
+class Prior:
+    """What a run learned about its population, for `prior` or `borrow`. Unlike a `Result`, it pickles."""
+
+    files: dict[str, bytes] = field(repr=False)
+    """The content of `prior.json` and of its catalogues, by name."""
+
+
+class Result:
+    """A finished run. Each of its `tables` is an attribute: a DataFrame with the rows and columns of the TSV file."""
+
+    summary: dict[str, Any]
+    """The content of `summary.json`."""
+    settings: dict[str, Any]
+    """The configuration, with every default settled."""
+    notices: list[str]
+    """How the inputs were read, what was chosen for them, and any warnings."""
+    tables: list[str]
+    """The names of its tables, such as `exposures`, `samples`, `weights` and `signatures`."""
+    folder: pathlib.Path | None
+    """Where it lies, unless that is in memory."""
+
+    def __init__(self, fitted: _native.Fitted) -> None:
+        self._fitted = fitted
+        self._frames: dict[str, pd.DataFrame] = {}
+        self.summary, self.settings = json.loads(fitted.facts())
+        self.notices, self.tables, self.folder = fitted.notices(), fitted.tables(), fitted.folder()
+
+    @property
+    def converged(self) -> bool:
+        """Whether the chains met the stopping rule's targets. If not, `summary["faults"]` says which they missed."""
+        return bool(self.summary["converged"])
+
+    @property
+    def exposures(self) -> pd.DataFrame:
+        """A row for each sample and component: its share with a 95 % interval, and in an attribution, the call."""
+        return self.table("exposures")
+
+    @property
+    def prior(self) -> Prior:
+        """What other samples can be held to, or borrow. Only a run with a catalogue has one."""
+        files = dict(self._fitted.prior_files(Listener()))
+        if not files:
+            raise ValueError("this run has no catalogue, and so no prior to pass on")
+        return Prior(files)
+
+    def table(self, name: str) -> pd.DataFrame:
+        """One of its `tables`."""
+        if name not in self.tables:
+            raise ValueError(f"`name` is {name!r}, but this run's tables are {', '.join(self.tables)}")
+        if name not in self._frames:
+            columns = self._fitted.table(name, Listener())
+            self._frames[name] = pd.DataFrame({heading: _column(cells) for heading, cells in columns})
+        return self._frames[name]
+
+    def to_arviz(self) -> Any:
+        """The draws of the global quantities and of the exposures, as ArviZ's InferenceData."""
+        import arviz
+
+        parameters, exposures = self._fitted.draws(Listener())
+        shape, table = (self.summary["chains"], self.summary["draws"]), self.exposures
+        width = self.summary["components"][0]
+        coordinates = {"sample": table["sample"][::width].tolist(), "component": table["component"][:width].tolist()}
+        posterior = {name: np.reshape(draws, shape) for name, draws in parameters}
+        posterior["exposures"] = np.frombuffer(exposures, "f4").reshape(-1, width, *shape).transpose(2, 3, 0, 1)
+        return arviz.from_dict(posterior=posterior, coords=coordinates, dims={"exposures": list(coordinates)})
+
+    def report(self, path: Path) -> pathlib.Path:
+        """Write the report, one HTML page that works offline, and return its path."""
+        pathlib.Path(path).write_text(self._fitted.report(Listener()), encoding="utf-8")
+        return pathlib.Path(path)
+
+    def save(self, folder: Path, *, overwrite: bool = False) -> pathlib.Path:
+        """Write the run folder that `out` would have, and return its path.
+
+        A run that lies in a folder already is copied, and never over another.
+        """
+        if self.folder is None:
+            self._fitted.save(os.fspath(folder), overwrite, Listener())
+        elif os.path.exists(folder):
+            raise ValueError(f"`folder` exists, and this run already lies in {self.folder}")
+        else:
+            shutil.copytree(self.folder, folder)
+        return pathlib.Path(folder)
+
+    def __getattr__(self, name: str) -> pd.DataFrame:
+        tables = vars(self).get("tables", [])
+        if name not in tables:
+            raise AttributeError(f"this run has no `{name}`; its tables are {', '.join(tables)}")
+        return self.table(name)
+
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *self.tables})
+
+    def __repr__(self) -> str:
+        return f"<mbn.Result: {_notebook.headline(self.summary)}>"
+
+    def _repr_html_(self) -> str:
+        return _notebook.as_html(self.summary, self.exposures, self.notices, self.tables)
+
+
+def _column(cells: list[str] | tuple[str, bytes]) -> Any:
+    return cells if isinstance(cells, list) else np.frombuffer(cells[1], cells[0])
