@@ -66,16 +66,12 @@ impl Chain {
 
     /// One transition. Give each sweep a key of its own.
     pub(super) fn sweep(&mut self, key: Key) {
+        self.move_tumours(key.child(0));
         if !self.learns() {
-            self.move_tumours(key.child(0), None);
             return;
         }
         let stream = &mut key.child(1).stream();
-        // From a few standard errors in a noisy cohort, to the prior's own deviation in a multinomial one.
-        let narrowest = 2.0 / (self.tumours.len() as f64 + 1.0).sqrt();
-        let shift = libm::pow(narrowest, stream.uniform().sqrt()) * stream.normal();
-        let gain = self.move_tumours(key.child(0), Some(shift));
-        self.shift_precisions(shift, gain, stream);
+        self.shift_precisions(stream);
         self.move_mean_precision(stream);
         self.move_prevalence(stream);
         self.move_sizes(stream);
@@ -85,8 +81,8 @@ impl Chain {
         }
     }
 
-    /// Moves each tumour by itself. Returns what adding `shift` to every ln ρ would add to the log likelihood.
-    pub(super) fn move_tumours(&mut self, key: Key, shift: Option<f64>) -> f64 {
+    /// Moves each tumour by itself.
+    pub(super) fn move_tumours(&mut self, key: Key) {
         let (assumptions, population) = (&*self.assumptions, &self.population);
         let kept = self.presence.take().filter(|_| assumptions.held.is_some());
         let presence = &*self.presence.insert(kept.unwrap_or_else(|| Presence::new(assumptions, population)));
@@ -98,14 +94,14 @@ impl Chain {
                 tumour.group = presence.draw_group(stream, &tumour.shares);
             }
             tumour.tuning.record(&tumour.shares, &tumour.scores);
-            mover.move_precision(given, tumour, shift, stream)
+            mover.move_precision(given, tumour, stream);
         };
         if self.tumours.len() < 2 * FEWEST_TUMOURS {
             let mover = self.mover.get_or_insert_with(|| Mover::new(assumptions));
-            return self.observed.iter().zip(&mut self.tumours).map(|pair| step(mover, pair)).sum();
+            return self.observed.iter().zip(&mut self.tumours).for_each(|pair| step(mover, pair));
         }
         let pairs = (&self.observed, &mut self.tumours).into_par_iter().with_min_len(FEWEST_TUMOURS);
-        pairs.map_init(|| Mover::new(assumptions), step).collect::<Vec<f64>>().iter().sum()
+        pairs.for_each_init(|| Mover::new(assumptions), step);
     }
 
     /// Fits the moves to the sweeps since the last call. Between calls the kernel is fixed and exact.

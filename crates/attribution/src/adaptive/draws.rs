@@ -33,6 +33,16 @@ impl Chain {
         self.given(index).means(tumour.shares.iter().copied(), &tumour.scores, means, spare);
     }
 
+    /// Each tumour's mean counts.
+    pub(super) fn all_means(&self) -> Vec<Vec<f64>> {
+        let means = |index| {
+            let mut space = self.space();
+            self.fill_means(index, &mut space);
+            std::mem::take(&mut space[0])
+        };
+        (0..self.tumours.len()).into_par_iter().with_min_len(FEWEST_TUMOURS).map(means).collect()
+    }
+
     pub(super) fn space(&self) -> [Vec<f64>; 2] {
         [(); 2].map(|()| vec![0.0; self.population.spectra.width()])
     }

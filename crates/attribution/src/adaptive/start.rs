@@ -44,7 +44,7 @@ impl Chain {
         let mut chain = Self::new(assumptions, observed, tumours, population);
         chain.part_groups(key.child(1));
         for sweep in 0..SEARCH_SWEEPS {
-            chain.move_tumours(key.child(2).child(sweep), None);
+            chain.move_tumours(key.child(2).child(sweep));
             chain.tune();
         }
         chain

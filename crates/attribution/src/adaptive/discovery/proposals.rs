@@ -1,11 +1,10 @@
 //! New signatures to try: from what a badly fitted tumour has left over, and by splitting one whose carriers disagree.
 
 use mbn_core_distributions::Stream;
-use rayon::prelude::*;
 
 use super::mixtures::Mixtures;
 use super::{dot, normalised};
-use crate::adaptive::chain::{Chain, FEWEST_TUMOURS};
+use crate::adaptive::chain::Chain;
 
 /// A newborn takes what its tumour has beyond this much of its fit.
 const KEPT_OF_FIT: f64 = 0.7;
@@ -26,16 +25,6 @@ pub(super) struct Split {
 }
 
 impl Chain {
-    /// Each tumour's mean counts.
-    pub(super) fn all_means(&self) -> Vec<Vec<f64>> {
-        let means = |index| {
-            let mut space = self.space();
-            self.fill_means(index, &mut space);
-            std::mem::take(&mut space[0])
-        };
-        (0..self.tumours.len()).into_par_iter().with_min_len(FEWEST_TUMOURS).map(means).collect()
-    }
-
     /// How far a tumour's counts exceed its fit, for the cohort's usual scatter. It is about 0 where the fit is right.
     pub(super) fn excess(&self, index: usize, means: &[f64]) -> f64 {
         let scatter = self.given(index).scatter(self.population.ln_precision);

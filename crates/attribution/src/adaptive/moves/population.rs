@@ -69,15 +69,22 @@ impl Chain {
         self.population.ln_precision = self.tumours.iter().fold(self.assumptions.ln_precision, observe).draw(stream);
     }
 
-    /// Accepts or refuses adding `shift` to every ln ρ and to their mean, which adds `gain` to the log likelihood.
+    /// A slice step on what is added to every ln ρ and to their mean.
     ///
     /// Where single tumours say little about their scatter, they follow the mean and the mean follows them.
-    pub(crate) fn shift_precisions(&mut self, shift: f64, gain: f64, stream: &mut Stream) {
-        let (prior, mean) = (self.assumptions.ln_precision, &mut self.population.ln_precision);
-        let ln_prior_ratio = prior.ln_kernel(*mean + shift) - prior.ln_kernel(*mean);
-        if gain + if planted!(ShiftIgnoresPrior) { 0.0 } else { ln_prior_ratio } > -stream.exponential() {
-            *mean += shift;
-            self.tumours.iter_mut().for_each(|tumour| tumour.ln_precision += shift);
-        }
+    pub(crate) fn shift_precisions(&mut self, stream: &mut Stream) {
+        let (prior, means) = (self.assumptions.ln_precision, self.all_means());
+        let ln_density = |shift: f64| {
+            let term = |(index, means): (usize, &Vec<f64>)| {
+                let scatter = self.given(index).scatter(self.tumours[index].ln_precision + shift);
+                scatter.ln_likelihood(&self.observed[index].counts, means)
+            };
+            let weight = if planted!(ShiftIgnoresPrior) { 0.1 } else { 1.0 };
+            weight * prior.ln_kernel(self.population.ln_precision + shift)
+                + means.iter().enumerate().map(term).sum::<f64>()
+        };
+        let shift = slice_step(stream, 0.0, 0.7 * prior.variance.sqrt(), ln_density);
+        self.population.ln_precision += shift;
+        self.tumours.iter_mut().for_each(|tumour| tumour.ln_precision += shift);
     }
 }

@@ -116,15 +116,7 @@ impl Mover {
     }
 
     /// Two steps on the tumour's ln ρ: one drawn from its prior, and one at random from where it is.
-    ///
-    /// Returns what adding `shift` to it would then add to the log likelihood.
-    pub fn move_precision(
-        &mut self,
-        given: Given,
-        tumour: &mut Tumour,
-        shift: Option<f64>,
-        stream: &mut Stream,
-    ) -> f64 {
+    pub fn move_precision(&mut self, given: Given, tumour: &mut Tumour, stream: &mut Stream) {
         let prior = Normal { mean: given.population.ln_precision, variance: given.assumptions.precision_variance };
         let ln_likelihood =
             |ln_precision| given.scatter(ln_precision).ln_likelihood(&given.observed.counts, &self.means);
@@ -139,7 +131,6 @@ impl Mover {
                 (tumour.ln_precision, self.ln_likelihood) = (proposed, fit);
             }
         }
-        shift.map_or(0.0, |shift| ln_likelihood(tumour.ln_precision + shift) - self.ln_likelihood)
     }
 
     fn take_up(&mut self, given: Given, scatter: Scatter, tumour: &Tumour) {

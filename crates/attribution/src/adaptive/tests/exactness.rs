@@ -168,7 +168,7 @@ fn moves_of_a_tumour_are_exact() {
         Bug::NoisePriorIgnored,
         Bug::DeathsTakenForCertain,
     ];
-    check(loose(1), 3000, &bugs, |chain, key| _ = chain.move_tumours(key, None));
+    check(loose(1), 3000, &bugs, Chain::move_tumours);
 }
 
 #[test]
@@ -200,12 +200,7 @@ fn population_updates_are_exact() {
 
 #[test]
 fn the_shift_of_all_precisions_is_exact() {
-    check(loose(1), 4000, &[Bug::ShiftIgnoresPrior], |chain, key| {
-        let stream = &mut key.child(0).stream();
-        let shift = 1.5 * stream.normal();
-        let gain = chain.move_tumours(key.child(1), Some(shift));
-        chain.shift_precisions(shift, gain, stream);
-    });
+    check(loose(1), 4000, &[Bug::ShiftIgnoresPrior], |chain, key| chain.shift_precisions(&mut key.stream()));
 }
 
 /// Two classes at the variables that made their counts, under links whose factor is at most 1.
