@@ -16,7 +16,7 @@ pub use prior::JointPrior;
 
 use self::chain::{JointKernel, StoredChains};
 use self::learning::Shares;
-use self::links::{Bond, Link};
+use self::links::{Bond, End, Link};
 use super::chain::observe;
 use super::{Adaptive, Knowledge, SPECTRA};
 use crate::{AttributionError, Rule};
@@ -158,7 +158,16 @@ impl Model for Joint {
     }
 
     fn annotate(&self, annotations: &mut Annotations) {
+        // A background is in every tumour, so its call beside another signature says nothing.
+        let is_background = |end: &End| {
+            let class = &self.classes[end.class];
+            class
+                .known()
+                .and_then(|prior| prior.signature(&class.names()[end.signature]))
+                .is_some_and(|own| own.is_background())
+        };
+        let bonds = Vec::from_iter(self.bonds.iter().copied().filter(|bond| !bond.ends.iter().any(is_background)));
         annotations.processes =
-            processes::of(&self.bonds, &Vec::from_iter(self.classes.iter().map(|class| class.names().len())));
+            processes::of(&bonds, &Vec::from_iter(self.classes.iter().map(|class| class.names().len())));
     }
 }
