@@ -18,7 +18,7 @@ pub fn run(mbn: &Mbn) -> Result<()> {
     for (shell, file) in [("bash", "mbn.bash"), ("zsh", "_mbn"), ("fish", "mbn.fish")] {
         fs::write(staged.join("completions").join(file), output(mbn.command("completions").arg(shell))?)?;
     }
-    for file in ["README.md", "LICENSE", "NOTICE.md"] {
+    for file in ["README.md", "CHANGELOG.md", "LICENSE", "NOTICE.md"] {
         fs::copy(root().join(file), staged.join(file))?;
     }
     for folder in ["docs", "examples"] {

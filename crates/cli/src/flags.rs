@@ -114,7 +114,7 @@ pub struct RunFlags {
     /// Sweeps from one kept draw to the next [default: 1]
     #[arg(long, value_name = "N")]
     thin: Option<u64>,
-    /// Where a run that goes on until it converges gives up [default: 10000]
+    /// Where a run that goes on until it converges gives up [default: 10000; 1000 for discover]
     #[arg(long, value_name = "N")]
     max_sweeps: Option<u64>,
     /// The seed of all randomness [default: 1]

@@ -47,7 +47,11 @@ pub fn config(settings: &str, tables: Vec<(PathBuf, Table)>) -> PyResult<Config>
         };
         within[name] = value;
     }
+    let has_cap = nested.get("max_sweeps").is_some();
     let mut config: Config = serde_json::from_value(nested).map_err(invalid)?;
+    if !has_cap {
+        config.max_sweeps = Config::for_task(config.task).max_sweeps;
+    }
     tables.into_iter().for_each(|(path, table)| config.read.supplied.insert(path, table.into()));
     Ok(config)
 }

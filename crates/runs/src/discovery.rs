@@ -12,6 +12,12 @@ use crate::error::{bad_setting, bad_table};
 use crate::{Analysis, Config, ModelKind, Observer, Result, Switch, Task, registry};
 
 impl Config {
+    /// The defaults of a task. A discovery is about its signatures, which longer chains do not change, so they stop sooner.
+    pub fn for_task(task: Task) -> Self {
+        let usual = Self { task, ..Self::default() };
+        if task == Task::Discover { Self { max_sweeps: 1000, ..usual } } else { usual }
+    }
+
     pub(crate) fn settle_discovery(&mut self, network_setting: Option<(&'static str, &str)>) -> Result<()> {
         let others = [
             (self.model.is_some_and(|model| model != ModelKind::Hurdle), "model"),

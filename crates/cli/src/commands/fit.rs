@@ -47,7 +47,7 @@ pub struct Discover {
 
 impl Discover {
     pub fn run(self, terminal: &Terminal) -> anyhow::Result<()> {
-        self.fit.run(terminal, |config| {
+        self.fit.run(terminal, Task::Discover, |config| {
             self.variants.apply(config);
             config.task = Task::Discover;
             config.sigprofiler |= self.sigprofiler;
@@ -90,7 +90,7 @@ pub struct Attribute {
 
 impl Attribute {
     pub fn run(self, terminal: &Terminal) -> anyhow::Result<()> {
-        self.fit.run(terminal, |config| {
+        self.fit.run(terminal, Task::Attribute, |config| {
             self.variants.apply(config);
             config.task = Task::Attribute;
             config.prior = self.prior.or(config.prior.take());
@@ -130,8 +130,8 @@ pub struct Fit {
 }
 
 impl Fit {
-    pub fn run(mut self, terminal: &Terminal, adjust: impl FnOnce(&mut Config)) -> anyhow::Result<()> {
-        let mut config = self.config.as_deref().map(Config::from_file).transpose()?.unwrap_or_default();
+    pub fn run(mut self, terminal: &Terminal, task: Task, adjust: impl FnOnce(&mut Config)) -> anyhow::Result<()> {
+        let mut config = self.config.as_deref().map(Config::from_file).transpose()?.unwrap_or(Config::for_task(task));
         config.set_counts(self.counts);
         spread_over_blocks(&mut self.catalogue, &mut self.sampling, &mut config)?;
         self.catalogue.apply(&mut config);

@@ -6,6 +6,7 @@ use clap::ValueEnum;
 use mbn_formats::{Builtin, Scheme, proposed_cause};
 use mbn_runs::Observer;
 
+use super::simulate::Class;
 use mbn_terminal::Terminal;
 
 pub const EXAMPLES: &str = "Examples:
@@ -19,25 +20,6 @@ pub struct Catalogues {
     /// List only the signatures of this class of mutations
     #[arg(long, requires = "name", ignore_case = true)]
     class: Option<Class>,
-}
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Class {
-    Sbs,
-    Dbs,
-    Id,
-    Cn,
-}
-
-impl Class {
-    fn scheme(self) -> Scheme {
-        match self {
-            Self::Sbs => Scheme::Sbs96,
-            Self::Dbs => Scheme::Dbs78,
-            Self::Id => Scheme::Id83,
-            Self::Cn => Scheme::Cn48,
-        }
-    }
 }
 
 impl Catalogues {

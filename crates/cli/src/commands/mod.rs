@@ -12,7 +12,7 @@ mod simulate;
 use std::path::PathBuf;
 
 use clap::{CommandFactory, Subcommand};
-use mbn_runs::{Observer, Run};
+use mbn_runs::{Observer, Run, Task};
 
 use mbn_terminal::Terminal;
 
@@ -69,7 +69,7 @@ impl Command {
         match self {
             Self::Attribute(command) => command.run(terminal),
             Self::Discover(command) => command.run(terminal),
-            Self::Fit(command) => command.run(terminal, |_| ()),
+            Self::Fit(command) => command.run(terminal, Task::Fit, |_| ()),
             Self::Count(command) => command.run(terminal),
             Self::Inspect(command) => command.run(terminal),
             Self::Resume(command) => command.run(terminal),

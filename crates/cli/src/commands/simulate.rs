@@ -17,7 +17,7 @@ Examples:
   mbn simulate --from run --samples 1000 --counts 100,2000,50000 --out cohort";
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Class {
+pub enum Class {
     Sbs,
     Dbs,
     Id,
@@ -25,7 +25,7 @@ enum Class {
 }
 
 impl Class {
-    fn scheme(self) -> Scheme {
+    pub fn scheme(self) -> Scheme {
         match self {
             Self::Sbs => Scheme::Sbs96,
             Self::Dbs => Scheme::Dbs78,
