@@ -54,11 +54,12 @@ passed() {
     echo "ok after ${SECONDS} s: $*"
 }
 
+# Without misfit, this cohort needs a second round.
 case_chains() {
     configure cohort unreliable-mbn.sh <<END
-flags: {include: [$signatures], noise: on, chains: 2, max_sweeps: 750, checkpoint_every: 0.001s}
+flags: {include: [$signatures], misfit: off, chains: 2, max_sweeps: 750, checkpoint_every: 0.001s}
 END
-    mbn attribute "$awkward/counts.tsv" --include $signatures --noise on --chains 2 --max-sweeps 750 --out plain
+    mbn attribute "$awkward/counts.tsv" --include $signatures --misfit off --chains 2 --max-sweeps 750 --out plain
     snake attribute cohort "$@" || fail "the workflow of chains"
     happened ended-chain
     happened ended-merge

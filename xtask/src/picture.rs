@@ -17,7 +17,7 @@ pub fn run(mbn: &Mbn) -> Result<()> {
     let mut browser = Command::new("chromium");
     browser.args(["--headless", "--disable-gpu", "--disable-background-networking", "--hide-scrollbars"]);
     // Chromium does not start as root with its sandbox.
-    browser.args(is_root.then_some("--no-sandbox")).arg("--window-size=1240,1560");
+    browser.args(is_root.then_some("--no-sandbox")).arg("--window-size=1240,1480");
     output(browser.arg(format!("--screenshot={}", picture.display())).arg(page))?;
     println!("wrote {}", picture.display());
     Ok(())

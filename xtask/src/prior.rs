@@ -14,7 +14,8 @@ use crate::mbn::{Mbn, root};
 
 /// The signatures that are in most human tumours (Alexandrov et al. 2020). Without ID8 and ID9 among them, ID5 would
 /// bend into a blend of all three.
-const BACKGROUND: [&str; 8] = ["SBS1", "SBS5", "SBS40a", "ID1", "ID2", "ID5", "ID8", "ID9"];
+const BACKGROUND: [&str; 12] =
+    ["SBS1", "SBS5", "SBS40a", "DBS2", "DBS4", "DBS6", "DBS9", "ID1", "ID2", "ID5", "ID8", "ID9"];
 
 /// COSMIC's signatures up to SBS94, DBS11 and ID18 were extracted from these very genomes, or known before. Later
 /// ones come from other cohorts, so none of them can be common here. SBS39, which has no known cause, is so like
@@ -35,9 +36,9 @@ pub struct Prior {
     /// Fit the doublets, the indels and the links, from DBS78.tsv.gz and ID83.tsv.gz here, and keep the substitutions
     #[arg(long, value_name = "DIR")]
     folder: Option<PathBuf>,
-    /// With --folder, keep the doublets too
-    #[arg(long, requires = "folder")]
-    keep_doublets: bool,
+    /// With --folder, keep this class too
+    #[arg(long, requires = "folder", value_parser = ["DBS78", "ID83"])]
+    keep: Option<String>,
     /// Groups of tumours, each with its own signatures [default: 16; 1 with --folder]
     #[arg(long)]
     groups: Option<usize>,
@@ -73,7 +74,8 @@ impl Prior {
         for (folder, name) in self.folder.iter().flat_map(|folder| [(folder, "DBS78.tsv"), (folder, "ID83.tsv")]) {
             tables.push(kept(&Cohort::read(mbn, &folder.join(format!("{name}.gz")))?, name)?);
         }
-        for table in &tables[usize::from(self.folder.is_some()) + usize::from(self.keep_doublets)..] {
+        let is_refitted = |table: &&PathBuf| table.file_stem() != self.keep.as_deref().map(AsRef::as_ref);
+        for table in tables[usize::from(self.folder.is_some())..].iter().filter(is_refitted) {
             let (class, channels) = self.fit(mbn, table)?;
             prior.classes.retain(|own| !own.has_channels(&channels));
             prior.classes.push(class);

@@ -12,6 +12,8 @@ use crate::prior::is_left_out;
 
 /// About an exome's share of a genome's mutations.
 const KEPT: f64 = 0.02;
+/// A perplexity settles long before the exposures of so few mutations do.
+const RUN: &str = "attribute --chains 2 --warmup 30 --draws 50";
 const CLASSES: [&str; 3] = ["SBS96", "DBS78", "ID83"];
 
 pub fn run(mbn: &Mbn, folder: &Path) -> Result<()> {
@@ -35,13 +37,13 @@ pub fn run(mbn: &Mbn, folder: &Path) -> Result<()> {
     }
     let list = Vec::from_iter(tests.iter().map(|path| path.to_string_lossy())).join(",");
     let others = [("", &*tables[1]), ("", &tables[2]), ("--test", Path::new(&list))];
-    let joint = mbn.run("classes", "attribute", &tables[0], &others)?;
+    let joint = mbn.run("classes", RUN, &tables[0], &others)?;
     let together = Run::open(&joint.folder)?.held_out_losses_by_block(&Silent)?;
     println!(
         "| Class | Tumours | Alone | Together | Ratio, with its paired 95 % interval | Seconds alone | Converged |\n|---|---|---|---|---|---|---|"
     );
     for (class, name) in CLASSES.iter().enumerate() {
-        let alone = mbn.run("class", "attribute", &tables[class], &[("--test", &tests[class])])?;
+        let alone = mbn.run("class", RUN, &tables[class], &[("--test", &tests[class])])?;
         let losses = Run::open(&alone.folder)?.held_out_losses(&Silent)?;
         let pairs = Vec::from_iter(losses.iter().zip(&together).filter_map(|(alone, all)| alone.zip(all[class])));
         let mean = |of: &dyn Fn(&(f64, f64)) -> f64| pairs.iter().map(of).sum::<f64>() / pairs.len() as f64;

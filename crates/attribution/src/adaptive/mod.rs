@@ -87,6 +87,8 @@ pub struct Adaptive {
     block: Block,
     /// Its name, if it is one of several classes.
     class: Option<String>,
+    /// Its level of misfit is at least this.
+    least_level: f64,
     signatures: Arc<Signatures>,
     catalogue: Arc<Catalogue>,
     /// Worked out when first needed.
@@ -116,7 +118,17 @@ impl Adaptive {
             }
         }
         let rule = Rule { floor: 0.0, probability: 0.5 };
-        Ok(Self { rule, knowledge, groups, block, class: None, signatures, catalogue, assumptions: OnceLock::new() })
+        Ok(Self {
+            rule,
+            knowledge,
+            groups,
+            block,
+            class: None,
+            least_level: 0.0,
+            signatures,
+            catalogue,
+            assumptions: OnceLock::new(),
+        })
     }
 
     /// Checks a prior of its kind, or of [`Joint`]'s. It names its own signatures, so none need be selected.
@@ -138,7 +150,10 @@ impl Adaptive {
         self.assumptions.get_or_init(|| {
             Arc::new(match &self.knowledge {
                 Knowledge::Held(prior) => self.assumptions_at(prior.misfit),
-                _ => self.assumptions_at(Misfit::measure(&self.catalogue, &self.block.train)),
+                _ => {
+                    let Misfit { error, level } = Misfit::measure(&self.catalogue, &self.block.train);
+                    self.assumptions_at(Misfit { error, level: level.max(self.least_level) })
+                }
             })
         })
     }

@@ -69,7 +69,7 @@ impl Adaptive {
         (self.block.train.samples() > 1).then(|| match misfit.level {
             0.0 => "misfit: none can be seen, so the catalogue is taken as it is".into(),
             level if misfit.error < 0.005 => format!(
-                "misfit: there are too few tumours to measure it, so they are taken to have a level of {level:.2} of 1"
+                "misfit: these tumours do not show how much they have, and are taken to have a level of {level:.2} of 1"
             ),
             level => format!(
                 "misfit: the tumours share an error of {:.0} % in a typical channel (level {level:.2} of 1), so the \

@@ -49,8 +49,13 @@ impl Joint {
             let alone = Adaptive::new(&Dataset::new(data.samples().into(), vec![block.clone()])?, knowledge, groups)?;
             Ok(Adaptive { class: Some(block.name.clone()), ..alone })
         };
-        let classes = data.blocks().iter().map(class).collect::<Result<Vec<_>>>()?;
+        let mut classes = data.blocks().iter().map(class).collect::<Result<Vec<_>>>()?;
         let bonds = links::bonds(&prior.links, &Vec::from_iter(classes.iter().map(Adaptive::names)));
+        // Links were learned beside the prior's toll. Without it they would switch many signatures on together.
+        for end in bonds.iter().flat_map(|bond| bond.ends) {
+            let class = &mut classes[end.class];
+            class.least_level = class.known().map_or(0.0, |prior| prior.misfit.level);
+        }
         Ok(Self { rule: classes[0].rule, classes, links: prior.links.clone(), bonds })
     }
 
