@@ -58,7 +58,7 @@ class Request:
         for name, value in plain.items():
             if name in LISTS and not isinstance(value, list):
                 plain[name] = [value]
-            elif name in ("noise", "misfit") and isinstance(value, bool):
+            elif name in ("noise", "misfit", "search") and isinstance(value, bool):
                 plain[name] = "on" if value else "off"
         return json.dumps(plain)
 

@@ -45,6 +45,7 @@ class Settings(TypedDict, total=False):
     holdout: float
     sampler: Literal["fast", "gibbs"]
     start: Literal["flat", "prior"]
+    search: bool | Literal["on", "off"]
     chains: int
     warmup: int | None
     draws: int | None

@@ -10,7 +10,7 @@ DEFAULT_CHAINS = 4
 
 # YAML reads on, off, yes and no as booleans, but these flags want a word.
 SWITCH = {True: "on", False: "off"}
-WORDED = {"noise": SWITCH, "misfit": SWITCH, "header": {True: "yes", False: "no"}}
+WORDED = {"noise": SWITCH, "misfit": SWITCH, "search": SWITCH, "header": {True: "yes", False: "no"}}
 
 
 @dataclass(frozen=True)

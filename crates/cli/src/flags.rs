@@ -102,6 +102,9 @@ pub struct RunFlags {
     /// `prior` is the paper's start [default: flat]
     #[arg(long, value_parser = word::<Start, 2>(["flat", "prior"]))]
     start: Option<Start>,
+    /// Look for a good mode of the learned layers in warm-up [default: on, with the fast sampler and the flat start]
+    #[arg(long, value_parser = word::<Switch, 2>(["on", "off"]))]
+    search: Option<Switch>,
     /// The number of chains [default: 4]
     #[arg(long, value_name = "N")]
     chains: Option<usize>,
@@ -141,7 +144,7 @@ impl RunFlags {
         if self.test.is_some() || self.holdout.is_some() {
             (config.test, config.holdout) = (self.test, self.holdout);
         }
-        overlay!(self => config: sampler, start, chains, warmup, draws, thin, max_sweeps, seed, threads, backend, device, checkpoint_every);
+        overlay!(self => config: sampler, start, search, chains, warmup, draws, thin, max_sweeps, seed, threads, backend, device, checkpoint_every);
         config.read.overlay(&self.read);
     }
 }

@@ -105,6 +105,11 @@ pub trait Kernel: Send {
     /// One transition, which takes all its randomness from `key`.
     fn sweep(&mut self, key: Key) -> Result<()>;
 
+    /// The sweep that follows `done` of a round's `warmup`. It may search, and so need not keep the posterior.
+    fn warm_up(&mut self, key: Key, done: u64, warmup: u64) -> Result<()> {
+        self.sweep(key)
+    }
+
     /// What each kept draw of the coming round holds.
     fn layout(&mut self) -> Result<Layout>;
 

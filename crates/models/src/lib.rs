@@ -43,6 +43,7 @@ mod matrix;
 mod model;
 mod noise;
 mod predict;
+mod search;
 mod simulate;
 mod state;
 #[doc(hidden)]
@@ -61,5 +62,6 @@ pub use joint::{JointChain, JointState};
 pub use matrix::Matrix;
 pub use mbn_core_distributions::Key;
 pub use model::{EtaPrior, Family, Layer, MOST_COMPONENTS, Model, ModelError};
+pub use search::Search;
 pub use simulate::{simulate_through_counts, simulate_through_units};
 pub use state::{LayerState, Start, State};

@@ -5,7 +5,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::fast::Exposure;
-use crate::{Effort, LayerState, Matrix, ModelError, State};
+use crate::{Effort, LayerState, Matrix, ModelError, Search, State};
 
 /// The state and the tuning.
 #[derive(Serialize, Deserialize)]
@@ -14,6 +14,18 @@ pub struct StoredChain {
     state: StoredState,
     tuning_sweeps: u32,
     tuning: Vec<SampleTuning>,
+}
+
+/// A chain whose search has not ended.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct StoredSearch {
+    chain: StoredChain,
+    lowest: usize,
+    widths: Vec<usize>,
+    sums: Vec<f64>,
+    found: Vec<f64>,
+    loadings: Vec<f64>,
 }
 
 /// The state alone.
@@ -67,6 +79,18 @@ impl StoredChain {
         let samples = self.tuning.iter().map(SampleTuning::to_live).collect::<Option<_>>();
         let effort = Effort { sweeps: self.tuning_sweeps, samples: samples.ok_or(ModelError::StateShape)? };
         Ok((self.state.into_live()?, effort))
+    }
+}
+
+impl StoredSearch {
+    pub fn of(chain: StoredChain, search: &Search) -> Self {
+        let Search { lowest, widths, sums, found, loadings } = search.clone();
+        Self { chain, lowest, widths, sums, found, loadings }
+    }
+
+    pub fn into_parts(self) -> (StoredChain, Search) {
+        let Self { chain, lowest, widths, sums, found, loadings } = self;
+        (chain, Search { lowest, widths, sums, found, loadings })
     }
 }
 

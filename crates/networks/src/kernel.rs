@@ -5,8 +5,8 @@ use std::slice::from_ref;
 use mbn_data::Block;
 use mbn_gpu_backend::GpuChain;
 use mbn_inference::{Draw, Error, Kernel, Key, Layout, Model, Result, Round, Snapshot, Stored};
-use mbn_models::stored::StoredChain;
-use mbn_models::{Chain, Effort, Sampler, State};
+use mbn_models::stored::{StoredChain, StoredSearch};
+use mbn_models::{Chain, Effort, Sampler, Search, State};
 use serde::{Deserialize, Serialize};
 
 use crate::network::device_error;
@@ -27,6 +27,26 @@ impl Saved {
     }
 }
 
+#[derive(Serialize, Deserialize)]
+#[serde(transparent)]
+struct SavedSearch(StoredSearch);
+
+impl Stored for SavedSearch {
+    const KIND: &'static str = "network-search";
+    const VERSION: u32 = 1;
+}
+
+/// What a kernel's snapshot holds, with its search if that has not ended.
+pub(crate) fn read(snapshot: &Snapshot) -> Result<(State, Effort, Option<Search>)> {
+    let (chain, search) = if snapshot.kind == SavedSearch::KIND {
+        let (chain, search) = snapshot.read::<SavedSearch>()?.0.into_parts();
+        (Saved(chain), Some(search))
+    } else {
+        (snapshot.read()?, None)
+    };
+    chain.into_live().map(|(state, effort)| (state, effort, search))
+}
+
 pub(crate) struct NetworkKernel<'a> {
     network: &'a Network,
     block: &'a Block,
@@ -34,6 +54,8 @@ pub(crate) struct NetworkKernel<'a> {
     on_device: Option<GpuChain>,
     /// Whether the device has swept since its state was fetched.
     device_is_ahead: bool,
+    /// It runs on the CPU, in the next warm-up.
+    pub search: Option<Search>,
 }
 
 impl<'a> NetworkKernel<'a> {
@@ -45,6 +67,7 @@ impl<'a> NetworkKernel<'a> {
             chain,
             on_device: on_device.transpose().map_err(device_error)?,
             device_is_ahead: false,
+            search: None,
         })
     }
 
@@ -62,6 +85,8 @@ impl<'a> NetworkKernel<'a> {
 
 impl Kernel for NetworkKernel<'_> {
     fn sweep(&mut self, key: Key) -> Result<()> {
+        // A search that found no warm-up to run in is dropped.
+        self.search = None;
         // A device has only the Gibbs sweep, so the fast sampler's moves stay on the CPU.
         let sweeps_on_cpu = self.on_device.is_none() || self.network.sampler == Sampler::Fast;
         if sweeps_on_cpu {
@@ -73,6 +98,17 @@ impl Kernel for NetworkKernel<'_> {
             }
             on_device.sweep(key.child(u64::MAX)).map_err(device_error)?;
             self.device_is_ahead = true;
+        }
+        Ok(())
+    }
+
+    fn warm_up(&mut self, key: Key, done: u64, warmup: u64) -> Result<()> {
+        let Some(mut search) = self.search.take() else { return self.sweep(key) };
+        if search.sweep(&mut self.chain, key, done, warmup).map_err(Error::model)? {
+            self.search = Some(search);
+        } else if self.on_device.is_some() {
+            let chain = self.network.chain(self.block, self.chain.state().clone(), self.chain.effort().clone());
+            *self = Self::new(self.network, self.block, chain.map_err(Error::model)?)?;
         }
         Ok(())
     }
@@ -100,7 +136,11 @@ impl Kernel for NetworkKernel<'_> {
 
     fn snapshot(&mut self) -> Result<Snapshot> {
         let chain = self.chain()?;
-        Snapshot::of(&Saved(StoredChain::of(chain.state(), chain.effort())))
+        let chain = StoredChain::of(chain.state(), chain.effort());
+        match &self.search {
+            Some(search) => Snapshot::of(&SavedSearch(StoredSearch::of(chain, search))),
+            None => Snapshot::of(&Saved(chain)),
+        }
     }
 
     fn tune(&mut self) -> Result<()> {
@@ -114,7 +154,9 @@ impl Kernel for NetworkKernel<'_> {
         if let Some(width) = round.add_layer {
             state.add_layer(&network.model, width, network.start, key).map_err(Error::model)?;
         }
-        *self = Self::new(network, block, network.chain(block, state, effort).map_err(Error::model)?)?;
+        let added = round.add_layer.and_then(|_| network.search_from(&state, state.layers.len() - 1));
+        let search = self.search.take().or(added);
+        *self = Self { search, ..Self::new(network, block, network.chain(block, state, effort).map_err(Error::model)?)? };
         Ok(())
     }
 }

@@ -9,12 +9,12 @@ use mbn_inference::{
     SettingError, Snapshot, Store, Stored, Verdict,
 };
 use mbn_models::stored::StoredState;
-use mbn_models::{Chain, Effort, Family, JointState, Layer, ModelError, Sampler, Start, State};
+use mbn_models::{Chain, Effort, Family, JointState, Layer, ModelError, Sampler, Search, Start, State};
 use mbn_report::Report;
 
 use crate::Layers;
 use crate::joint_kernel::{JointKernel, SavedBlocks};
-use crate::kernel::{NetworkKernel, Saved};
+use crate::kernel::{self, NetworkKernel, Saved};
 
 /// Where the Gibbs sweep runs. There is no falling back to the CPU.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,6 +42,8 @@ pub struct Network {
     pub sampler: Sampler,
     /// Where chains start.
     pub start: Start,
+    /// Whether each chain of the fast sampler looks for a good mode of the learned layers in warm-up.
+    pub search: bool,
     /// Where the Gibbs sweep runs.
     pub device: Device,
     /// How the report finds consensus components; by default as suits the cohort's size.
@@ -69,6 +71,7 @@ impl Network {
             added_layers: Vec::new(),
             sampler: Sampler::Fast,
             start: Start::Flat,
+            search: true,
             device: Device::Cpu,
             consensus: None,
             calls: None,
@@ -144,6 +147,10 @@ impl Network {
         self.gpu.get_or_init(|| Gpu::open(number)).as_ref().map(Some).map_err(|error| device_error(error.clone()))
     }
 
+    pub(crate) fn search_from(&self, state: &State, lowest: usize) -> Option<Search> {
+        Search::new(state, lowest).filter(|_| self.search && self.sampler == Sampler::Fast && self.held.is_none())
+    }
+
     pub(crate) fn chain(&self, block: &Block, state: State, effort: Effort) -> Result<Chain, ModelError> {
         let mut chain = Chain::resume(self.sampled_model(), block.train.clone(), state, self.sampler, effort)?;
         if self.held.is_some() {
@@ -181,15 +188,21 @@ impl Model for Network {
                 key,
             ),
         };
-        Ok(Box::new(NetworkKernel::new(self, block, chain.map_err(Error::model)?)?))
+        let chain = chain.map_err(Error::model)?;
+        let search = self.search_from(chain.state(), 0);
+        let mut kernel = NetworkKernel::new(self, block, chain)?;
+        kernel.search = search;
+        Ok(Box::new(kernel))
     }
 
     fn resume<'a>(&'a self, data: &'a Dataset, state: &Snapshot) -> Result<Box<dyn Kernel + 'a>> {
         let [block] = data.blocks() else {
             return Ok(Box::new(JointKernel::resume(self, data, state.read::<SavedBlocks>()?.into_live()?)?));
         };
-        let (state, effort) = state.read::<Saved>()?.into_live()?;
-        Ok(Box::new(NetworkKernel::new(self, block, self.chain(block, state, effort).map_err(Error::model)?)?))
+        let (state, effort, search) = kernel::read(state)?;
+        let mut kernel = NetworkKernel::new(self, block, self.chain(block, state, effort).map_err(Error::model)?)?;
+        kernel.search = search;
+        Ok(Box::new(kernel))
     }
 
     fn samples_are_independent(&self) -> bool {
@@ -215,7 +228,7 @@ impl Model for Network {
         if state.kind == SavedBlocks::KIND {
             return Ok(state.read::<SavedBlocks>()?.into_live()?.0.blocks()[0].empty_components());
         }
-        Ok(state.read::<Saved>()?.into_live()?.0.empty_components())
+        Ok(kernel::read(state)?.0.empty_components())
     }
 
     fn judge(&self, posterior: &Posterior) -> Verdict {

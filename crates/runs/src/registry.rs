@@ -89,6 +89,7 @@ pub(crate) fn network(config: &Config) -> Network {
     network.model = config.to_model();
     network.added_layers = config.learned_widths().skip(config.layers.len()).collect();
     (network.sampler, network.start, network.consensus) = (config.sampler, config.start, config.consensus);
+    network.search = config.searches();
     network.device = if config.backend == Backend::Gpu { Device::Gpu(config.device) } else { Device::Cpu };
     if config.task == Task::Attribute {
         let floor = config.floor.unwrap_or(Network::CALL_FLOOR);

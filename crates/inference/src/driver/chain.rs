@@ -92,7 +92,10 @@ impl<'a> Chain<'a> {
             }
             let count = sweeps.min(round.next_stop(position.sweeps) - position.sweeps);
             let keys = key(self.driver, self.index, Purpose::Sweeps);
-            (position.total..position.total + count).try_for_each(|sweep| self.kernel.sweep(keys.child(sweep)))?;
+            for sweep in 0..count {
+                let (key, done) = (keys.child(position.total + sweep), position.sweeps + sweep);
+                if done < round.warmup { self.kernel.warm_up(key, done, round.warmup) } else { self.kernel.sweep(key) }?;
+            }
             (position.sweeps, position.total) = (position.sweeps + count, position.total + count);
             sweeps -= count;
             if round.tunes_after(position.sweeps) {

@@ -46,6 +46,11 @@ impl Config {
         if self.misfit == Some(Switch::On) && !self.is_hurdle() {
             return Err(bad_setting("misfit", "<misfit=on> belongs to the hurdle model of `mbn attribute`", &[]));
         }
+        if self.can_search() {
+            self.search = Some(if self.searches() { Switch::On } else { Switch::Off });
+        } else if self.search == Some(Switch::On) {
+            return Err(bad_setting("search", "<search=on> needs <layers>, <sampler=fast> and a single table", &[]));
+        }
         if let Some(borrowed) = &borrowed {
             if held.is_some() {
                 return Err(bad_setting("borrow", "give either <prior> or <borrow>, not both", &[]));

@@ -58,6 +58,10 @@ impl Config {
             // A run from before the setting had no misfit.
             config.misfit.get_or_insert(Switch::Off);
         }
+        if config.record.is_some() && config.can_search() {
+            // Nor did a run from before the search have one.
+            config.search.get_or_insert(Switch::Off);
+        }
         config.resolve_paths(path.parent().unwrap_or(Path::new("")));
         Ok(config)
     }

@@ -9,7 +9,7 @@ use std::path::PathBuf;
 
 use mbn_formats::ReadOptions;
 use mbn_inference::{Schedule, Stage};
-use mbn_models::{EtaPrior, Family, Model, Sampler, Start};
+use mbn_models::{EtaPrior, Family, Model, Sampler, Search, Start};
 use mbn_store::FORMAT;
 use serde::{Deserialize, Serialize};
 
@@ -132,6 +132,8 @@ pub struct Config {
     pub sampler: Sampler,
     /// Where chains start.
     pub start: Start,
+    /// Whether warm-up looks for a good mode of the learned layers.
+    pub search: Option<Switch>,
     /// The number of chains.
     pub chains: usize,
     /// Sweeps before the first kept draw. With neither this nor `draws`, the run stops by itself.
@@ -212,6 +214,7 @@ impl Default for Config {
             noise: None,
             sampler: Sampler::Fast,
             start: Start::Flat,
+            search: None,
             chains,
             warmup,
             draws,
@@ -248,7 +251,8 @@ impl Config {
     /// Names the transitions that the run may use. It changes whenever a seed would give other draws.
     pub fn sampler_version(&self) -> String {
         let name = if self.sampler == Sampler::Gibbs { "gibbs" } else { "fast" };
-        let network = format!("{name} {}", self.sampler.version());
+        let search = if self.searches() { format!(", search {}", Search::VERSION) } else { String::new() };
+        let network = format!("{name} {}{search}", self.sampler.version());
         if self.task != Task::Fit && self.misfit != Some(Switch::Off) {
             format!("adaptive {}, {network}", mbn_attribution::ADAPTIVE_SAMPLER_VERSION)
         } else if self.task == Task::Attribute {
@@ -263,6 +267,15 @@ impl Config {
         let Self { chains, warmup, draws, thin, max_sweeps, extend_to, seed, .. } = *self;
         let (stages, checkpoint_every) = (self.stages.clone(), self.checkpoint_interval()?);
         Ok(Schedule { chains, stages, warmup, draws, thin, max_sweeps, extend_to, seed, checkpoint_every })
+    }
+
+    /// Only the fast sampler searches, and only for the learned layers over one table.
+    fn can_search(&self) -> bool {
+        self.sampler == Sampler::Fast && self.learned_widths().next().is_some() && self.blocks.len() <= 1
+    }
+
+    pub(crate) fn searches(&self) -> bool {
+        self.can_search() && self.search.map_or(self.start == Start::Flat, |search| search == Switch::On)
     }
 
     pub(crate) fn is_adaptive(&self) -> bool {
@@ -283,11 +296,13 @@ impl Config {
         self.layers.iter().copied().chain(self.stages.iter().filter_map(|stage| stage.add_layer))
     }
 
-    /// Whether two configurations give the same results, wherever their files lie.
+    /// Whether `other` asks for this stored run, wherever their files lie.
     pub(crate) fn samples_like(&self, other: &Self) -> bool {
         let essence = |config: &Self| {
             let mut essence =
                 Self { format: FORMAT, threads: None, checkpoint_every: String::new(), record: None, ..config.clone() };
+            // The command that began a run before there was a search goes on with it.
+            essence.search = config.search.filter(|_| self.searches());
             essence.paths_mut().for_each(PathBuf::clear);
             essence
         };
