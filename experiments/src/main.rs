@@ -1,4 +1,4 @@
-//! The experiments runner, which `cargo xtask` starts. `docs/experiments.md` is its manual.
+//! The experiments runner, which `cargo xtask` starts. `docs/reference/experiments.md` is its manual.
 
 #[macro_use]
 mod frames;

@@ -1,9 +1,9 @@
 //! Running the jobs that have not finished, one after another.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Context, Result, anyhow, bail};
 use mbn_runs::{Existing, Observer, Run};
 use mbn_terminal::Terminal;
 
@@ -11,11 +11,19 @@ use crate::experiment::{Experiment, Job, Method};
 use crate::outcome::{Entry, Outcome, Results};
 use crate::{bad_input, baselines, subset};
 
+/// A finished job's draws of the exposures and its earlier checkpoints, which are nearly all of its size.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Leftovers {
+    Keep,
+    Remove,
+}
+
 /// A job that fails is noted, and the others go on. Only an interruption ends it all.
 pub fn run<'a>(
     experiments: &'a [Experiment],
     out: &Path,
     threads: Option<usize>,
+    leftovers: Leftovers,
     terminal: &Terminal,
 ) -> Result<Vec<Results<'a>>> {
     if out.is_file() || out.as_os_str().is_empty() {
@@ -35,6 +43,7 @@ pub fn run<'a>(
                 bail!("interrupted; the same command goes on from here");
             }
             let outcome = done
+                .and_then(|()| if leftovers == Leftovers::Remove { remove_leftovers(job, out) } else { Ok(()) })
                 .and_then(|()| Outcome::load(job, out))
                 .unwrap_or_else(|cause| Outcome::Failed(format!("{cause:#}")));
             let time = if was_finished {
@@ -60,6 +69,19 @@ fn complete(job: &Job, out: &Path, threads: Option<usize>, terminal: &Terminal) 
     // Without its run.toml, a folder holds only what an interrupted set-up left.
     let existing = if folder.join("run.toml").exists() { Existing::Continue } else { Existing::Replace };
     Run::create(config, &folder, existing, &mbn_runs::Silent)?.complete(terminal)?;
+    Ok(())
+}
+
+fn remove_leftovers(job: &Job, out: &Path) -> Result<()> {
+    let files_in = |folder: PathBuf| std::fs::read_dir(folder).into_iter().flatten().flatten().map(|file| file.path());
+    let is_left_over = |path: &PathBuf| {
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        name.starts_with("exposures-") || name.ends_with(".previous.bin")
+    };
+    let folders = files_in(job.folder(out).join("draws")).chain([job.folder(out).join("checkpoints")]);
+    for path in folders.flat_map(files_in).filter(is_left_over) {
+        std::fs::remove_file(&path).with_context(|| format!("cannot remove {}", path.display()))?;
+    }
     Ok(())
 }
 

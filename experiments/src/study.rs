@@ -11,6 +11,7 @@ use crate::experiment::Experiment;
 use crate::outcome::Results;
 use crate::outputs::Outputs;
 use crate::paper::{self, Profile};
+use crate::runner::Leftovers;
 use crate::{bad_input, runner, sweep};
 
 /// What to run, and where its outputs go.
@@ -44,7 +45,8 @@ impl Study {
 
     pub fn run(&self, threads: Option<usize>, terminal: &Terminal) -> Result<()> {
         terminal.catch_signals()?;
-        let results = runner::run(&self.experiments, &self.out, threads, terminal)?;
+        let leftovers = if self.profile.is_some() { Leftovers::Remove } else { Leftovers::Keep };
+        let results = runner::run(&self.experiments, &self.out, threads, leftovers, terminal)?;
         if results.iter().any(Results::any_finished) {
             self.write(&results, Part::Tables, terminal)?;
             self.write(&results, Part::Figures, terminal)?;

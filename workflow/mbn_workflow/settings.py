@@ -1,4 +1,4 @@
-"""A workflow's configuration, checked. docs/cluster.md describes each key."""
+"""A workflow's configuration, checked. docs/reference/cluster.md describes each key."""
 
 import hashlib
 import itertools

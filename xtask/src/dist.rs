@@ -21,7 +21,7 @@ pub fn run(mbn: &Mbn) -> Result<()> {
     for file in ["README.md", "CHANGELOG.md", "LICENSE", "NOTICE.md"] {
         fs::copy(root().join(file), staged.join(file))?;
     }
-    for folder in ["docs", "examples"] {
+    for folder in ["docs", "docs/guide", "docs/reference", "examples"] {
         fs::create_dir(staged.join(folder))?;
         for entry in fs::read_dir(root().join(folder))?.flatten().filter(|entry| entry.path().is_file()) {
             fs::copy(entry.path(), staged.join(folder).join(entry.file_name()))?;

@@ -7,6 +7,7 @@ mod cohort;
 mod dist;
 mod example;
 mod experiments;
+mod manual;
 mod mbn;
 mod picture;
 mod prior;
@@ -45,6 +46,8 @@ enum Task {
     Example,
     /// Take the README's picture of a report again; it needs chromium
     Picture,
+    /// Write the reference of commands again, and run the guide's commands for their output
+    Manual(manual::Manual),
     /// Pack `mbn` with its docs and completions into target/dist
     Dist,
 }
@@ -61,6 +64,7 @@ fn main() -> anyhow::Result<()> {
         Task::Prior(prior) => prior.run(&Mbn::build()?),
         Task::Example => example::run(&Mbn::build()?),
         Task::Picture => picture::run(&Mbn::build()?),
+        Task::Manual(manual) => manual.run(&Mbn::build()?),
         Task::Dist => dist::run(&Mbn::build()?),
     }
 }

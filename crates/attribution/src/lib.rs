@@ -5,7 +5,7 @@
 //! [`Catalogue`] holds the signatures and is shared by all chains. A [`Cohort`] is one chain, and
 //! its [`State`] resumes it. A [`Prior`] holds what a finished run learned, for use on other tumours.
 //! [`Hurdle`] is the model as the driver takes it, and a [`Rule`] turns any model's exposures into calls.
-//! `docs/attribution-model.md` and `docs/hurdle-model.md` give the models and their moves.
+//! `docs/reference/attribution-model.md` and `docs/reference/hurdle-model.md` give the models and their moves.
 //!
 //! This crate does no I/O and makes no threads: it spreads tumours over the caller's rayon pool.
 //!

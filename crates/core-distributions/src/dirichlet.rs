@@ -53,28 +53,33 @@ fn normalised_gammas<S: Simd>(simd: S, stream: &mut Stream, shapes: &[f64], shar
     for (shapes, shares) in shapes.chunks(BATCH).zip(shares.chunks_mut(BATCH)) {
         let pairs = shapes.len().div_ceil(2 * LANES);
         fill(stream, &mut bits[..pairs * 6 * LANES]);
-        let (mut doubtful, mut heights) = (0, [0.0; BATCH]);
-        for (pair, bits) in bits.chunks_exact(6 * LANES).take(pairs).enumerate() {
-            let normals = normals(simd, &bits[..2 * LANES]);
-            for half in 0..2 {
-                let start = (2 * pair + half) * LANES;
-                let bits = &bits[(2 + 2 * half) * LANES..];
-                let shape = load(simd, shapes, start, 1.0);
-                let shape = shape.simd_gt(SHAPES.0).select(shape, constant(SHAPES.0));
-                let small = shape.simd_lt(1.0);
-                let centre = small.select(shape + 1.0, shape) - 1.0 / 3.0;
-                let step = normals[half] / (centre * 9.0).sqrt();
-                let (root, square, height) = (step + 1.0, step * step, uniforms(simd, &bits[..LANES]));
-                // The chance of acceptance is at least 1 − ¾ · centre · step⁴ / min(root, 1).
-                let accepted = (centre * 0.75 * square * square).simd_lt((-height + 1.0) * root.min(1.0));
-                doubtful |= (!accepted).to_bitmask() << start;
-                let ln_boost = ln(simd, uniforms(simd, &bits[LANES..2 * LANES])) / shape;
-                let boost = small.select(exp(simd, ln_boost.max(-400.0)), constant(1.0));
-                boost.store_slice(&mut boosts[start..start + LANES]);
-                step.store_slice(&mut steps[start..start + LANES]);
-                height.store_slice(&mut heights[start..start + LANES]);
-                store(centre * boost * (root * root * root), shares, start);
-            }
+        // Each stage is a loop of its own: one long chain of logarithm, division and exponential stalls the core.
+        let (mut doubtful, mut heights, mut bounded) = (0, [0.0; BATCH], [constant(1.0); BATCH / LANES]);
+        let words = |part: usize, which: usize| &bits[(6 * (part / 2) + 2 + 2 * (part % 2) + which) * LANES..][..LANES];
+        let (mut normal, mut boost) = (bounded, bounded);
+        for pair in 0..pairs {
+            [normal[2 * pair], normal[2 * pair + 1]] = normals(simd, &bits[6 * pair * LANES..][..2 * LANES]);
+        }
+        for part in 0..2 * pairs {
+            let shape = load(simd, shapes, part * LANES, 1.0);
+            bounded[part] = shape.simd_gt(SHAPES.0).select(shape, constant(SHAPES.0));
+            boost[part] = ln(simd, uniforms(simd, words(part, 1))) / bounded[part];
+        }
+        for part in 0..2 * pairs {
+            boost[part] = bounded[part].simd_lt(1.0).select(exp(simd, boost[part].max(-400.0)), constant(1.0));
+        }
+        for part in 0..2 * pairs {
+            let (start, shape) = (part * LANES, bounded[part]);
+            let centre = shape.simd_lt(1.0).select(shape + 1.0, shape) - 1.0 / 3.0;
+            let step = normal[part] / (centre * 9.0).sqrt();
+            let (root, square, height) = (step + 1.0, step * step, uniforms(simd, words(part, 0)));
+            // The chance of acceptance is at least 1 − ¾ · centre · step⁴ / min(root, 1).
+            let accepted = (centre * 0.75 * square * square).simd_lt((-height + 1.0) * root.min(1.0));
+            doubtful |= (!accepted).to_bitmask() << start;
+            boost[part].store_slice(&mut boosts[start..start + LANES]);
+            step.store_slice(&mut steps[start..start + LANES]);
+            height.store_slice(&mut heights[start..start + LANES]);
+            store(centre * boost[part] * (root * root * root), shares, start);
         }
         doubtful &= (1 << shapes.len()) - 1;
         while doubtful != 0 {

@@ -2,7 +2,7 @@
 //!
 //! An ordinary file gives the same result as a clean one. A file that is ambiguous or wrong gives
 //! an error that names the place, the value, the cause and the flag that settles it.
-//! `docs/inputs.md` is the user's reference.
+//! `docs/reference/inputs.md` is the user's reference.
 //!
 //! ```no_run
 //! use mbn_formats::{Builtin, ReadOptions, Scheme, match_features, read_counts};

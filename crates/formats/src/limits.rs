@@ -1,4 +1,4 @@
-//! Sizes well above real use, past which a file is refused. `docs/inputs.md` lists them.
+//! Sizes well above real use, past which a file is refused. `docs/reference/inputs.md` lists them.
 
 use crate::error::Fault;
 use crate::wording::grouped;

@@ -1,6 +1,6 @@
 //! The Gibbs sweep of the MBN and the PGBN in compute shaders, on Vulkan, Metal or DX12.
 //!
-//! The state stays on the device between sweeps, as logarithms in `f32`. `docs/gpu.md` says what
+//! The state stays on the device between sweeps, as logarithms in `f32`. `docs/reference/gpu.md` says what
 //! runs where, and gives the limits.
 //!
 //! ```no_run

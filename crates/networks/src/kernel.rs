@@ -156,7 +156,8 @@ impl Kernel for NetworkKernel<'_> {
         }
         let added = round.add_layer.and_then(|_| network.search_from(&state, state.layers.len() - 1));
         let search = self.search.take().or(added);
-        *self = Self { search, ..Self::new(network, block, network.chain(block, state, effort).map_err(Error::model)?)? };
+        *self =
+            Self { search, ..Self::new(network, block, network.chain(block, state, effort).map_err(Error::model)?)? };
         Ok(())
     }
 }

@@ -1,4 +1,4 @@
-//! The run folder as a [`Store`](mbn_inference::Store). `docs/run-folder.md` describes its files.
+//! The run folder as a [`Store`](mbn_inference::Store). `docs/reference/run-folder.md` describes its files.
 //!
 //! What is stored is declared in `format2`, apart from the types that a fit works with, so that a
 //! change to those cannot change a file. `format1` is frozen, and only reads.

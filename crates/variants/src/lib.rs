@@ -1,6 +1,6 @@
 //! From somatic variant calls and a genome to SBS96, DBS78 and ID83 counts.
 //!
-//! Every allele is counted, or skipped under a [`Reason`]. `docs/variants.md` is the user's reference.
+//! Every allele is counted, or skipped under a [`Reason`]. `docs/reference/variants.md` is the user's reference.
 //!
 //! ```
 //! use mbn_variants::{Class, Options, count};

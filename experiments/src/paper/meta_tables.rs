@@ -3,9 +3,9 @@
 use anyhow::Result;
 use mbn_consensus::members;
 
-use super::MBN;
 use super::meta_signatures::MetaSignatures;
 use super::published::{Published, ROBUST};
+use super::{ATTRIBUTION, MBN};
 use crate::frames;
 use crate::outcome::Results;
 use crate::outputs::Outputs;
@@ -105,9 +105,10 @@ pub fn write(
     Ok(())
 }
 
-/// Each sampled model's quantities that carry no component's label.
+/// Each network's quantities that carry no component's label.
 fn write_concentrations(genomes: &Results, published: &Published, outputs: &Outputs) -> Result<()> {
-    let sampled = Vec::from_iter(genomes.entries.iter().filter(|entry| entry.outcome.summary().is_some()));
+    let networks = genomes.entries.iter().filter(|entry| entry.job.name != ATTRIBUTION);
+    let sampled = Vec::from_iter(networks.filter(|entry| entry.outcome.summary().is_some()));
     let tables = sampled.iter().map(|entry| Ok((entry.job, frames::read(&entry.folder.join("parameters.parquet"))?)));
     let tables = tables.collect::<Result<Vec<_>>>()?;
     let rows = tables.iter().flat_map(|(job, table)| {

@@ -26,6 +26,7 @@ const NMF: &str = "NMF";
 const MBN: [&str; 2] = ["MBN, one layer", "MBN, two layers"];
 const PGBN: [&str; 2] = ["PGBN, one layer", "PGBN, two layers"];
 const NOISE: &str = "MBN, one layer, noise";
+const ATTRIBUTION: &str = "Attribution model";
 const SIGPROFILER: &str = "SigProfilerAssignment";
 
 #[derive(Clone, Copy, PartialEq)]

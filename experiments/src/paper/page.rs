@@ -278,7 +278,7 @@ fn provenance(frame: &DataFrame) -> String {
             ("Hash", &|row| format!("`{}`", row.text("hash"))),
             ("Version", &|row| format!("{}, {}", row.text("program"), row.text("sampler_version"))),
             ("Settings other than the defaults", &|row| format!("`{}`", row.text("config"))),
-            ("Targets missed", &|row| row.text("faults")),
+            ("Why it has not converged", &|row| row.text("faults")),
         ],
     );
     format!("{jobs}\n| Experiment | Input | SHA-256 |\n|---|---|---|\n{}", files.concat())

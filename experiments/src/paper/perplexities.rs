@@ -4,14 +4,14 @@ use anyhow::Result;
 use mbn_diagnostics::perplexity_difference;
 
 use super::published::Published;
-use super::{DIGITS, MBN, NMF, NOISE, PGBN, SIGPROFILER};
+use super::{ATTRIBUTION, DIGITS, MBN, NMF, NOISE, PGBN, SIGPROFILER};
 use crate::outcome::{Outcome, Results};
 use crate::outputs::Outputs;
 
 /// The paper gives perplexities to one decimal.
 const ROUNDING: f64 = 0.05;
 
-const PAIRS: [(&str, &str); 11] = [
+const PAIRS: [(&str, &str); 13] = [
     (DIGITS[1], DIGITS[0]),
     (DIGITS[2], DIGITS[1]),
     (DIGITS[0], NMF),
@@ -23,6 +23,8 @@ const PAIRS: [(&str, &str); 11] = [
     (NOISE, MBN[1]),
     (MBN[0], SIGPROFILER),
     (MBN[1], SIGPROFILER),
+    (ATTRIBUTION, NOISE),
+    (ATTRIBUTION, SIGPROFILER),
 ];
 
 pub fn write(digits: &Results, genomes: &Results, published: &Published, outputs: &Outputs) -> Result<()> {

@@ -14,3 +14,14 @@ fn every_profile_has_a_job_for_each_published_figure() {
         }
     }
 }
+
+/// A job's hash covers its settings, its data and the version of its sampler.
+#[test]
+fn the_committed_results_are_those_of_this_code() {
+    let default = include_str!("../../../results/README.md");
+    for (flag, page) in [("", default), ("--as-published", include_str!("../../../results/as-published/README.md"))] {
+        let listed = Sandbox::new().succeed(&format!("reproduce paper --dry-run --out out {flag}")).printed;
+        let stale = Vec::from_iter(listed.lines().filter(|job| !page.contains(&format!("| `{}` |", &job[..16]))));
+        assert!(stale.is_empty() && !listed.is_empty(), "run `cargo xtask reproduce paper {flag}` for {stale:#?}");
+    }
+}

@@ -11,6 +11,7 @@ mod prior_gain;
 mod real;
 mod scale;
 mod score;
+mod topics;
 mod variants;
 
 use std::path::PathBuf;
@@ -26,6 +27,16 @@ pub enum Bench {
         /// The training counts of 20 Newsgroups, or of any sparse corpus, for a further row
         #[arg(long, value_name = "FILE")]
         newsgroups: Option<PathBuf>,
+        /// Leave out mubelnet
+        #[arg(long)]
+        no_mubelnet: bool,
+    },
+    /// The time to a held-out perplexity on a corpus, beside tomotopy
+    Topics {
+        /// The training counts, such as those of 20 Newsgroups
+        train: PathBuf,
+        /// The held-out counts of the same documents
+        test: PathBuf,
     },
     /// Effective draws a second, `fast` beside `gibbs`
     Ess,
@@ -81,7 +92,8 @@ pub enum Bench {
 pub fn run(which: Option<Bench>, mbn: &Mbn) -> Result<()> {
     match which {
         None => ess::run(mbn).and_then(|()| gpu::run(mbn)),
-        Some(Bench::Peers { newsgroups }) => peers::run(mbn, newsgroups),
+        Some(Bench::Peers { newsgroups, no_mubelnet }) => peers::run(mbn, newsgroups, !no_mubelnet),
+        Some(Bench::Topics { train, test }) => topics::run(mbn, &train, &test),
         Some(Bench::Ess) => ess::run(mbn),
         Some(Bench::Scale) => scale::run(mbn),
         Some(Bench::Gpu) => gpu::run(mbn),

@@ -10,7 +10,7 @@ use crate::mbn::{Mbn, paper};
 use crate::python::Peer;
 
 const REPEATS: usize = 3;
-const TOMOTOPY: &[&str] = &["tomotopy==0.14.0"];
+pub const TOMOTOPY: &[&str] = &["tomotopy==0.14.0"];
 const MUBELNET: &[&str] = &[
     "jax==0.4.30 jaxlib==0.4.30 dm-haiku==0.0.12 flax==0.8.5 chex==0.1.86 tensorflow-probability==0.24.0 numpy<2 jaxtyping einops tensor-annotations scikit-learn pandas",
     "--no-deps mubelnet==1.0.0",
@@ -55,8 +55,8 @@ fn medians<const N: usize>(timings: impl Fn() -> Result<[f64; N]>) -> Result<[f6
     Ok(std::array::from_fn(|at| quantile(rounds.iter().map(|round| round[at]).collect(), 0.5)))
 }
 
-pub fn run(mbn: &Mbn, newsgroups: Option<PathBuf>) -> Result<()> {
-    let (tomotopy, mubelnet) = (Peer::install(mbn, "tomotopy", TOMOTOPY)?, Peer::install(mbn, "mubelnet", MUBELNET)?);
+pub fn run(mbn: &Mbn, newsgroups: Option<PathBuf>, with_mubelnet: bool) -> Result<()> {
+    let tomotopy = Peer::install(mbn, "tomotopy", TOMOTOPY)?;
     let digits = Cohort::read(mbn, &paper("digits_train.tsv.gz"))?.write(mbn, "digits.tsv")?;
     let genomes = Cohort::genomes(mbn, "train")?.every(10).write(mbn, "tenth.tsv")?;
     let catalogue = Some(paper("cosmic_v3.3_78.tsv"));
@@ -119,7 +119,10 @@ pub fn run(mbn: &Mbn, newsgroups: Option<PathBuf>) -> Result<()> {
             pgbn / one
         );
     }
-    let digits = &tasks[0].0;
+    if !with_mubelnet {
+        return Ok(());
+    }
+    let (digits, mubelnet) = (&tasks[0].0, Peer::install(mbn, "mubelnet", MUBELNET)?);
     let (peer, [one]) = (digits.theirs(&mubelnet, 3)?, medians(|| Ok([digits.ours(mbn, "--threads 1")?]))?);
     println!("| {} | mubelnet | {peer:.0} ms | {one:.2} ms | {:.0} × | | |", digits.name, peer / one);
     Ok(())

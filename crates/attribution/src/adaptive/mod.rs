@@ -1,5 +1,5 @@
 //! The adaptive model: a hurdle model whose catalogue bends to the cohort, and which asks more of a call the
-//! more the cohort departs from the catalogue. `docs/attribution-model.md` gives the model and the moves.
+//! more the cohort departs from the catalogue. `docs/reference/attribution-model.md` gives the model and the moves.
 
 mod assumptions;
 mod chain;

@@ -94,7 +94,11 @@ impl<'a> Chain<'a> {
             let keys = key(self.driver, self.index, Purpose::Sweeps);
             for sweep in 0..count {
                 let (key, done) = (keys.child(position.total + sweep), position.sweeps + sweep);
-                if done < round.warmup { self.kernel.warm_up(key, done, round.warmup) } else { self.kernel.sweep(key) }?;
+                if done < round.warmup {
+                    self.kernel.warm_up(key, done, round.warmup)
+                } else {
+                    self.kernel.sweep(key)
+                }?;
             }
             (position.sweeps, position.total) = (position.sweeps + count, position.total + count);
             sweeps -= count;

@@ -8,7 +8,7 @@ use crate::{SettingError, within};
 
 const MOST_SWEEPS: u64 = 1_000_000_000;
 
-/// The settings of the driver. `docs/configuration.md` describes each.
+/// The settings of the driver. `docs/reference/configuration.md` describes each.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Schedule {
     /// The number of chains.

@@ -1,4 +1,4 @@
-//! The moves that the fast sampler adds to the Gibbs sweep. `docs/sampler.md` says why each is exact.
+//! The moves that the fast sampler adds to the Gibbs sweep. `docs/reference/sampler.md` says why each is exact.
 
 mod atoms;
 mod bell;

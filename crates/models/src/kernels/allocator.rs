@@ -7,7 +7,7 @@ use fearless_simd::{dispatch, f64x8, i16x16, prelude::*, u32x16, u64x8};
 use mbn_core_distributions::vector::{level, math::LANES};
 use mbn_core_distributions::{Stream, binomial, categorical};
 
-use super::slots::{build_table, keep_leftovers, place_many, place_one};
+use super::slots::{build_blocks, join_blocks, keep_leftovers, place_many, place_one, slots_per_unit};
 use super::{BLOCK, WeightTables, narrow};
 use crate::matrix::{Aligned, aligned};
 
@@ -16,6 +16,9 @@ const COUNTS_PER_BINOMIAL: f64 = 32.0;
 
 /// Cells above this look for components worth a binomial.
 const LARGE_CELL: u32 = 192;
+
+/// In a wide table, so many counts are cheaper to find one by one than a row of tallies is to add.
+const FEW: u32 = 3;
 
 /// Tables are built for this many cells at once, so that their latencies overlap.
 const BATCH: usize = 16;
@@ -43,6 +46,20 @@ impl Sink<'_> {
             Record::Sums(sums) => sums[feature * self.counts.len() + component] += u64::from(count),
             Record::Features(lists) => lists[component].extend(std::iter::repeat_n(feature as u32, count as usize)),
         }
+    }
+
+    /// Adds a count for each (feature, component). The sums miss the cache, and in one loop their waits overlap.
+    #[inline(always)]
+    fn add_singles(&mut self, singles: &mut Vec<(u32, u32)>) {
+        for &(feature, component) in &*singles {
+            self.add(feature as usize, component as usize, 1);
+        }
+        singles.clear();
+    }
+
+    /// Whether the record shows the order in which counts were added.
+    fn keeps_order(&self) -> bool {
+        matches!(self.record, Record::Features(_))
     }
 
     #[inline(always)]
@@ -83,6 +100,7 @@ struct Space {
     shares: Aligned<f64>,
     narrow_shares: Aligned<f32>,
     small_cells: Vec<(u32, u32)>,
+    singles: Vec<(u32, u32)>,
     bounds: Aligned<i16>,
     placed: Aligned<i16>,
     products: Aligned<f64>,
@@ -98,6 +116,7 @@ impl Allocator {
             shares: aligned(0.0, components),
             narrow_shares: aligned(0.0, components),
             small_cells: vec![(0, 0); features + 1],
+            singles: Vec::with_capacity(FEW as usize * features),
             bounds: aligned(0, BATCH * components),
             placed: aligned(0, components),
             products: aligned(0.0, components),
@@ -126,6 +145,7 @@ impl Allocator {
         match width / BLOCK {
             1 => dispatch!(level(), simd => space.allocate::<_, 1>(simd, BLOCK, stream, tables, cells, sink)),
             3 => dispatch!(level(), simd => space.allocate::<_, 3>(simd, 3 * BLOCK, stream, tables, cells, sink)),
+            4 => dispatch!(level(), simd => space.allocate::<_, 4>(simd, 4 * BLOCK, stream, tables, cells, sink)),
             blocks if blocks % 2 == 0 => {
                 dispatch!(level(), simd => space.allocate::<_, 2>(simd, width, stream, tables, cells, sink))
             }
@@ -157,26 +177,36 @@ impl Space {
                 self.allocate_large::<S, BLOCKS>(simd, width, stream, tables, (feature as usize, count), sink);
             }
         }
-        // In a wide table, one or two counts are cheaper to find than a row of tallies is to add.
-        let few = if width > 3 * BLOCK { 3 } else { 0 };
+        let few = if width > 3 * BLOCK { FEW } else { 0 };
         for batch in self.small_cells[..small].chunks(BATCH) {
+            let (shares, mut scales) = (&self.narrow_shares[..width], [0.0; BATCH]);
+            for (at, &(feature, _)) in batch.iter().enumerate() {
+                scales[at] = slots_per_unit(simd, tables.by_feature_narrow.row(feature as usize), shares);
+            }
             for (at, &(feature, _)) in batch.iter().enumerate() {
                 let bounds = &mut self.bounds[at * width..][..width];
-                build_table(simd, tables.by_feature_narrow.row(feature as usize), &self.narrow_shares, bounds);
+                build_blocks(simd, tables.by_feature_narrow.row(feature as usize), shares, scales[at], bounds);
             }
             for (at, &(feature, count)) in batch.iter().enumerate() {
-                let bounds = &self.bounds[at * width..][..width];
+                let bounds = &mut self.bounds[at * width..][..width];
                 let (feature, mut left_over) = (feature as usize, 0);
                 if count <= few {
                     for _ in 0..count {
                         match place_one(simd, stream, bounds) {
-                            component if component < width => sink.add(feature, component, 1),
+                            component if component < width => self.singles.push((feature as u32, component as u32)),
                             _ => left_over += 1,
                         }
                     }
+                    if left_over > 0 {
+                        join_blocks(simd, bounds);
+                    }
                 } else {
+                    join_blocks(simd, bounds);
                     left_over = place_many::<S, BLOCKS>(simd, stream, bounds, count, &mut self.placed[..width]);
                     sink.add_row(simd, feature, &self.placed[..width]);
+                }
+                if sink.keeps_order() {
+                    sink.add_singles(&mut self.singles);
                 }
                 if left_over > 0 {
                     multiply(simd, tables.by_feature.row(feature), &self.shares, &mut self.products[..width]);
@@ -184,6 +214,7 @@ impl Space {
                 }
             }
         }
+        sink.add_singles(&mut self.singles);
     }
 
     #[inline(always)]
@@ -239,7 +270,9 @@ impl Space {
         for (narrowed, &product) in self.narrow_products[..width].iter_mut().zip(&*products) {
             *narrowed = narrow(product * scale);
         }
-        build_table(simd, &self.narrow_products, &self.ones, bounds);
+        let ones = &self.ones[..width];
+        build_blocks(simd, &self.narrow_products, ones, slots_per_unit(simd, &self.narrow_products, ones), bounds);
+        join_blocks(simd, bounds);
         let left_over = place_many::<S, BLOCKS>(simd, stream, bounds, count, &mut self.placed[..width]);
         sink.add_row(simd, feature, &self.placed[..width]);
         if left_over > 0 {

@@ -21,20 +21,24 @@ const SMALLEST_TOTAL: f32 = 1e-9;
 /// Four slots at once; also four times the last slot, which no component has.
 const FOUR_SLOTS: u64 = 0x7fff_7fff_7fff_7fff;
 
-/// Fills `bounds` with running totals of the whole slots that `weights` × `shares` are worth.
+/// The slots that a unit of `weights` × `shares` is worth.
 #[inline(always)]
-pub(super) fn build_table<S: Simd>(simd: S, weights: &[f32], shares: &[f32], bounds: &mut [i16]) {
-    let (weights, shares) = (&weights[..bounds.len()], &shares[..bounds.len()]);
-    let mut total = f32x16::splat(simd, 0.0);
-    for block in 0..bounds.len() / BLOCK {
+pub(super) fn slots_per_unit<S: Simd>(simd: S, weights: &[f32], shares: &[f32]) -> f32 {
+    let (weights, mut total) = (&weights[..shares.len()], f32x16::splat(simd, 0.0));
+    for block in 0..shares.len() / BLOCK {
         let [low, high] = products(simd, weights, shares, block);
         total += low + high;
     }
     let total = total.reduce_sum();
-    let scale = if total > SMALLEST_TOTAL { SHARED_SLOTS / total } else { 0.0 };
-    let (zero, mut carried) = (i16x32::splat(simd, 0), 0);
+    if total > SMALLEST_TOTAL { SHARED_SLOTS / total } else { 0.0 }
+}
+
+/// Fills `bounds` with running totals of whole slots. They start afresh in each block, so that none waits for another.
+#[inline(always)]
+pub(super) fn build_blocks<S: Simd>(simd: S, weights: &[f32], shares: &[f32], scale: f32, bounds: &mut [i16]) {
+    let (weights, shares, zero) = (&weights[..bounds.len()], &shares[..bounds.len()], i16x32::splat(simd, 0));
     for block in 0..bounds.len() / BLOCK {
-        let ([low, high], bounds) = (products(simd, weights, shares, block), &mut bounds[block * BLOCK..][..BLOCK]);
+        let [low, high] = products(simd, weights, shares, block);
         let (low, high): (i32x16<S>, i32x16<S>) = ((low * scale).to_int(), (high * scale).to_int());
         let mut slots: i16x32<S> = low.relaxed_narrow(high);
         slots += zero.slide::<31>(slots);
@@ -42,8 +46,19 @@ pub(super) fn build_table<S: Simd>(simd: S, weights: &[f32], shares: &[f32], bou
         slots += zero.slide::<28>(slots);
         slots += zero.slide::<24>(slots);
         slots += zero.slide::<16>(slots);
-        (slots + carried).store_slice(bounds);
-        carried = bounds[BLOCK - 1];
+        slots.store_slice(&mut bounds[block * BLOCK..][..BLOCK]);
+    }
+}
+
+/// Makes the totals of [`build_blocks`] run through the whole table.
+#[inline(always)]
+pub(super) fn join_blocks<S: Simd>(simd: S, bounds: &mut [i16]) {
+    let mut carried = bounds[BLOCK - 1];
+    for block in 1..bounds.len() / BLOCK {
+        let bounds = &mut bounds[block * BLOCK..][..BLOCK];
+        let own = bounds[BLOCK - 1];
+        (i16x32::from_slice(simd, bounds) + carried).store_slice(bounds);
+        carried += own;
     }
 }
 
@@ -56,12 +71,14 @@ fn products<S: Simd>(simd: S, weights: &[f32], shares: &[f32], block: usize) -> 
     ]
 }
 
-/// The component of one random slot, or the table's length if it is left over.
+/// The component of one random slot, or the table's length if it is left over. The blocks are not joined.
 #[inline(always)]
 pub(super) fn place_one<S: Simd>(simd: S, stream: &mut Stream, bounds: &[i16]) -> usize {
-    let (slot, mut component) = (i16x32::splat(simd, (stream.bits() & FOUR_SLOTS) as i16), 0);
-    for bounds in bounds.chunks_exact(BLOCK) {
+    let (mut slot, mut component) = ((stream.bits() & FOUR_SLOTS) as i16, 0);
+    for block in 0..bounds.len() / BLOCK {
+        let bounds = &bounds[block * BLOCK..][..BLOCK];
         component += i16x32::from_slice(simd, bounds).simd_le(slot).to_bitmask().count_ones() as usize;
+        slot -= bounds[BLOCK - 1];
     }
     component
 }

@@ -110,7 +110,8 @@ impl Search {
             }
             Task::Pool => {
                 let (found, loadings) = (std::mem::take(&mut self.found), std::mem::take(&mut self.loadings));
-                let found = rows(&found).filter(|rows| rows.height() == loadings.len()).ok_or(ModelError::StateShape)?;
+                let found =
+                    rows(&found).filter(|rows| rows.height() == loadings.len()).ok_or(ModelError::StateShape)?;
                 let count = (loadings.len() / TRIES).min(width);
                 state.start_top_layer(&Clusters::of_components(&found, &loadings, count), None);
             }

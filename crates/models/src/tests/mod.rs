@@ -5,6 +5,7 @@ mod calibration;
 mod exactness;
 mod joint;
 mod representations;
+mod search;
 pub(crate) mod statistics;
 mod versions;
 

@@ -68,7 +68,7 @@ pub enum Backend {
     Gpu,
 }
 
-/// Everything that decides a run. `docs/configuration.md` describes each key.
+/// Everything that decides a run. `docs/reference/configuration.md` describes each key.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]

@@ -1,4 +1,4 @@
-//! Each rule of `docs/variants.md`, on a case that can be checked by eye.
+//! Each rule of `docs/reference/variants.md`, on a case that can be checked by eye.
 
 use mbn_variants::Doublets;
 

@@ -1,5 +1,5 @@
 //! Finding signatures: independent searches under the adaptive model with free spectra, what they agree on, and then
-//! an attribution to that. `docs/discovery.md` gives the method.
+//! an attribution to that. `docs/reference/discovery.md` gives the method.
 
 mod agreement;
 mod discovered;

@@ -1,0 +1,50 @@
+"""Prints the seconds and the held-out perplexity of tomotopy's LDA on one thread, after each number of sweeps.
+
+Usage: fit_tomotopy.py TRAIN.tsv TEST.tsv COMPONENTS ETA SWEEPS...
+
+As mbn does, it averages the predictions over the second half of the sweeps. Only the sweeps are timed.
+"""
+
+import csv
+import sys
+import time
+
+import numpy as np
+import tomotopy
+
+DRAWS = 10
+
+
+def read(path: str) -> np.ndarray:
+    with open(path, newline="") as file:
+        rows = csv.reader(file, delimiter="\t")
+        next(rows)
+        return np.array([np.array(row[1:], dtype=np.int32) for row in rows])
+
+
+def main() -> None:
+    train, test = read(sys.argv[1]), read(sys.argv[2])
+    model = tomotopy.LDAModel(k=int(sys.argv[3]), eta=float(sys.argv[4]), seed=1)
+    for counts in train:
+        model.add_doc([str(feature) for feature in np.repeat(np.arange(len(counts)), counts)])
+    model.train(0, workers=1)
+    # Words are numbered as they were in the table, and tomotopy has an order of its own.
+    features = np.array(model.used_vocabs, dtype=int)
+    if len(features) < train.shape[1] or not train.any(axis=1).all():
+        sys.exit("every document and every word needs a count in the training part")
+    test, totals = test[:, features], test.sum(axis=1)
+    done, seconds = 0, 0.0
+    for sweeps in map(int, sys.argv[5:]):
+        predicted = np.zeros(test.shape)
+        for stop in np.linspace(sweeps // 2, sweeps, DRAWS + 1)[1:].astype(int):
+            start = time.perf_counter()
+            model.train(int(stop) - done, workers=1)
+            done, seconds = int(stop), seconds + time.perf_counter() - start
+            topics = np.array([model.get_topic_word_dist(topic) for topic in range(model.k)])
+            predicted += np.array([document.get_topic_dist() for document in model.docs]) @ topics / DRAWS
+        losses = -(test * np.log(predicted)).sum(axis=1)[totals > 0] / totals[totals > 0]
+        print(seconds, np.exp(losses.mean()))
+
+
+if __name__ == "__main__":
+    main()
