@@ -11,7 +11,7 @@ use crate::experiment::{Experiment, Job, Method};
 use crate::outcome::{Entry, Outcome, Results};
 use crate::{bad_input, baselines, subset};
 
-/// A finished job's draws of the exposures and its earlier checkpoints, which are nearly all of its size.
+/// A finished job's draws of the exposures, its earlier checkpoints and `exposures.tsv`: nearly all of its size.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Leftovers {
     Keep,
@@ -76,9 +76,9 @@ fn remove_leftovers(job: &Job, out: &Path) -> Result<()> {
     let files_in = |folder: PathBuf| std::fs::read_dir(folder).into_iter().flatten().flatten().map(|file| file.path());
     let is_left_over = |path: &PathBuf| {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
-        name.starts_with("exposures-") || name.ends_with(".previous.bin")
+        name.starts_with("exposures-") || name.ends_with(".previous.bin") || name == "exposures.tsv"
     };
-    let folders = files_in(job.folder(out).join("draws")).chain([job.folder(out).join("checkpoints")]);
+    let folders = files_in(job.folder(out).join("draws")).chain([job.folder(out).join("checkpoints"), job.folder(out)]);
     for path in folders.flat_map(files_in).filter(is_left_over) {
         std::fs::remove_file(&path).with_context(|| format!("cannot remove {}", path.display()))?;
     }

@@ -26,7 +26,7 @@ def main() -> None:
     train, test = read(sys.argv[1]), read(sys.argv[2])
     model = tomotopy.LDAModel(k=int(sys.argv[3]), eta=float(sys.argv[4]), seed=1)
     for counts in train:
-        model.add_doc([str(feature) for feature in np.repeat(np.arange(len(counts)), counts)])
+        model.add_doc([str(feature) for feature in np.flatnonzero(counts) for _ in range(counts[feature])])
     model.train(0, workers=1)
     # Words are numbered as they were in the table, and tomotopy has an order of its own.
     features = np.array(model.used_vocabs, dtype=int)

@@ -15,11 +15,12 @@ const FOLDERS: [&str; 4] = ["configs", "examples", "experiments", "workflow"];
 
 /// The commands of a page share a folder, which starts empty but for links to the checkout.
 pub fn rerun(mbn: &Mbn, page: &str) -> Result<String> {
-    let folder = mbn.scratch("manual")?;
+    // Within the checkout, where `cargo xtask` is known.
+    let folder = root().join("target/manual");
     if folder.exists() {
         fs::remove_dir_all(&folder)?;
     }
-    fs::create_dir(&folder)?;
+    fs::create_dir_all(&folder)?;
     ensure!(Command::new("ln").arg("-s").args(FOLDERS.map(|name| root().join(name))).arg(&folder).status()?.success());
     let (mut written, mut in_block) = (String::new(), false);
     for line in page.lines() {
@@ -43,6 +44,7 @@ fn run(mbn: &Mbn, folder: &Path, command: &str) -> Result<String> {
     let inherited = std::env::var_os("PATH").unwrap_or_default();
     let path = std::env::join_paths([programs].into_iter().chain(std::env::split_paths(&inherited)))?;
     let mut shell = Command::new("bash");
+    shell.env("LC_ALL", "C").env("CARGO_TERM_QUIET", "true");
     let done = shell.arg("-ec").arg(format!("exec 2>&1; {command}")).current_dir(folder).env("PATH", path).output()?;
     let printed = String::from_utf8(done.stdout)?;
     ensure!(done.status.success(), "`{command}` failed:\n{printed}");

@@ -213,7 +213,10 @@ impl Model for Discovered {
             }));
         let (tumours, mutations) =
             (block.train.totals().iter().filter(|&&total| total > 0).count(), block.train.total());
-        if tumours < FEW_TUMOURS || mutations < FEW_IN_A_CHANNEL * block.features.len() as u64 {
+        // Searches that find more signatures between them than there are tumours are describing single tumours.
+        if tumours < FEW_TUMOURS.max(robust.len() + others)
+            || mutations < FEW_IN_A_CHANNEL * block.features.len() as u64
+        {
             notices.push(format!(
                 "warning: {tumours} tumours with {mutations} mutations are too few to tell signatures apart. What was found may \
                  be blends of several, and rare ones are missed"
