@@ -145,6 +145,8 @@ def test_ctrl_c_from_another_thread_stops_a_run_that_can_be_resumed(genomes, cap
         time.sleep(0.5)
         signal.raise_signal(signal.SIGINT)
 
+    # A job that a shell starts in the background ignores SIGINT, and Python then sets no handler.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Thread(target=interrupt, daemon=True).start()
     with pytest.raises(KeyboardInterrupt):
         mbn.attribute(genomes, warmup=10**8, draws=1, out="run", progress=True)
