@@ -123,7 +123,7 @@ fn labelled_matrix(
     if matrix.rows.len == 0 || matrix.columns.len == 0 {
         return Err(Fault::new("the matrix has no rows or no columns"));
     }
-    totals::remove(&mut matrix, findings);
+    totals::remove(&mut matrix, options.round, findings);
     let given = names::Given::read(options, values.content)?;
     orient::samples_into_rows(&mut matrix, &given, options, values.content, findings);
     names::complete(&mut matrix, given, options, values.content, findings)?;

@@ -128,16 +128,29 @@ pub fn valid_files() -> Vec<Vec<u8>> {
     ]
 }
 
-/// A reader gives an error that names the file, or a table that can be written and read again.
+/// Whether a name, once written, can be taken for the mark of another layout, or for rows that a stray quote ran together.
+fn misleads(name: &str) -> bool {
+    ["count", "value"].contains(&name) || name.contains(['\n', '\0'])
+}
+
+#[test]
+fn a_total_that_adds_up_once_rounded_is_left_out() {
+    assert_eq!(reread("sample,x,y,total\na,1.1,2,3\nb,4,0,4\n", "round = true"), "sample\tx\ty\na\t1\t2\nb\t4\t0\n");
+}
+
+/// A reader gives an error that names the file, or a table that is not misread once it is written.
 pub fn assert_orderly(bytes: &[u8], toml: &str) {
     let file = file(bytes);
     let names_file = |error: mbn_formats::ReadError| assert_mentions(error, &[file.path().to_str().unwrap()]);
     match mbn_formats::read_counts(file.path(), &options(toml)) {
-        Ok((table, _)) if [table.samples(), table.features()].concat().concat().contains('\n') => {
-            // Such a name cannot always be told from rows that a stray quote has run together.
+        Ok((table, _)) if [table.samples(), table.features()].concat().iter().any(|name| misleads(name)) => {
             assert_eq!(table.aligned_like(&table).unwrap(), table);
         }
-        Ok((table, _)) => assert_eq!(reread(tsv(&table), "plain_labels = true"), tsv(&table)),
+        // Samples that are named like channels, or like svmlight's pairs, may be refused. They must not be misread.
+        Ok((table, _)) => match crate::support::try_counts(tsv(&table), "plain_labels = true") {
+            Ok((again, _)) => assert_eq!(tsv(&again), tsv(&table)),
+            Err(error) => assert_mentions(error, &["line "]),
+        },
         Err(error) => names_file(error),
     }
     match read_catalogue(file.path(), &options(toml)) {
