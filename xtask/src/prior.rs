@@ -19,11 +19,11 @@ const BACKGROUND: [&str; 12] =
 
 /// COSMIC's signatures up to SBS94, DBS11 and ID18 were extracted from these very genomes, or known before. Later
 /// ones come from other cohorts, so none of them can be common here. SBS39, which has no known cause, is so like
-/// SBS3 that it would take its tumours.
+/// SBS3 that it would take its tumours. SBS10c, a rare polymerase defect, would stand in for a common misfit.
 fn is_latecomer(name: &str) -> bool {
     let last = [("SBS", 94), ("DBS", 11), ("ID", 18)].into_iter().find(|class| name.starts_with(class.0));
     let number = name.trim_matches(char::is_alphabetic).parse::<u32>().ok();
-    name == "SBS39" || last.zip(number).is_some_and(|(last, number)| number > last.1)
+    ["SBS39", "SBS10c"].contains(&name) || last.zip(number).is_some_and(|(last, number)| number > last.1)
 }
 
 /// Every tenth genome stays out of the fit, so that the prior can be scored on it.
@@ -56,7 +56,7 @@ pub struct Prior {
     quick: bool,
 }
 
-const RUN: &str = "--warmup 80 --draws 400";
+const RUN: &str = "--warmup 80 --draws 300";
 const RUN_OF_A_SMALL_CATALOGUE: &str = "--warmup 40 --draws 120";
 const SHORT_RUN: &str = "--chains 1 --warmup 40 --draws 20";
 

@@ -80,4 +80,4 @@ pub use state::State;
 pub const SAMPLER_VERSION: u32 = 1;
 
 /// The same for the [`Adaptive`] model.
-pub const ADAPTIVE_SAMPLER_VERSION: u32 = 1;
+pub const ADAPTIVE_SAMPLER_VERSION: u32 = 2;

@@ -32,6 +32,11 @@ pub trait Model: Send + Sync {
         Lengths::default()
     }
 
+    /// A round that nearly converges is extended to at most so many times its first draws, and then replaced.
+    fn most_extension(&self) -> u64 {
+        2
+    }
+
     /// Fails early if the machine lacks something that the chains need.
     fn prepare(&self, observer: &dyn Observer) -> Result<()> {
         Ok(())

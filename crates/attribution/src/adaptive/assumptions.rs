@@ -17,7 +17,7 @@ pub(super) const UNKNOWN_SPORADIC: f64 = 0.2;
 /// A borrowed prevalence weighs as so many tumours.
 const BORROWED_WEIGHT: f64 = 20.0;
 /// At a level of 1: the toll, the lift over a channel's mean share, and the variance of ln ρ between tumours.
-const TOLL: f64 = 3.0;
+const TOLL: f64 = 2.7;
 const LIFT: f64 = 0.3;
 const PRECISION_VARIANCE: f64 = 1.8;
 /// Groups form only if they, more than chance, say what to expect. So with several, sporadic occurrence is
@@ -27,11 +27,13 @@ const TOLL_IN_GROUPS: f64 = 2.0;
 /// The relative error of a large weight, in a spectrum that a prior has bent already and in one that none has.
 const BENT_ERROR: f64 = 0.05;
 const UNBENT_ERROR: f64 = 0.08;
-/// A background may err so many times as much.
-const BACKGROUND_REACH: f64 = 1.5;
+/// Any other than a background errs by this part of that for each unit of its contrast, and by at least the second part.
+const REACH: [f64; 2] = [0.4, 0.35];
 /// A weight of so many times the mean one has twice the relative variance of a large one.
 const SMALL_WEIGHT: f64 = 1.5;
-const BACKGROUND_FRAGILITY: f64 = 0.08;
+/// How much a common signature narrows a background's weight, by the square of its own over that.
+const RIVALRY: f64 = 0.1;
+const BACKGROUND_FRAGILITY: f64 = 0.25;
 /// More tumours than this say little more about a spectrum, as their errors are not independent.
 const TUMOURS_THAT_COUNT: f64 = 100.0;
 
@@ -100,7 +102,7 @@ impl Assumptions {
                 Some(_) => (BORROWED_WEIGHT, overall(index)),
                 None => (2.0, UNKNOWN_PREVALENCE),
             };
-            [between(0.2 + centre, 0.1 + weight * centre), between(0.5, 0.05 + weight * (1.0 - centre))]
+            [between(0.2 + centre, 0.1 + weight * centre), between(0.5, 1.0 + weight * (1.0 - centre))]
         };
         let size = |index: usize| {
             sizes::prior(
@@ -116,9 +118,9 @@ impl Assumptions {
             let is_bent = own.is_some_and(|own| own.bend.iter().any(|&bend| bend != 0.0));
             // A flat signature that could bend far would become a second background, in every tumour.
             let reach = if is_background(index) {
-                BACKGROUND_REACH
+                1.0
             } else {
-                (0.5 * sizes::contrast(spectrum(index))).clamp(0.5, 1.0)
+                (REACH[0] * sizes::contrast(spectrum(index))).clamp(REACH[1], 1.0)
             };
             let carriers = tumours as f64 * (3.0 * overall(index)).clamp(0.1, 1.0);
             let discount = pow((carriers / TUMOURS_THAT_COUNT).max(1.0), 0.7);
@@ -130,6 +132,10 @@ impl Assumptions {
                 let relative = 1.0 + SMALL_WEIGHT / (weight * channels as f64).max(1e-3);
                 widths.row_mut(index)[channel] = log1p(error * error * relative).sqrt() / discount;
             }
+        }
+        let prevalences = Vec::from_iter((0..signatures).map(overall));
+        for index in (0..signatures).filter(|&index| is_background(index) && sizes::is_flat(spectrum(index))) {
+            narrow_where_rivals_peak(&mut widths.row_mut(index)[..channels], index, &spectra, &prevalences);
         }
         let rarity = |index| if groups > 1 && !is_background(index) { SPORADIC_IN_GROUPS } else { 1.0 };
         let sporadic = |index| level * rarity(index) * known(index).map_or(UNKNOWN_SPORADIC, |known| known.1.sporadic);
@@ -192,6 +198,17 @@ impl Assumptions {
             sizes: self.sizes.iter().map(size).collect(),
             ln_precision: self.ln_precision.mean,
         }
+    }
+}
+
+/// A flat background that could rise at the peaks of a common signature would take that signature's mutations.
+fn narrow_where_rivals_peak(widths: &mut [f64], background: usize, spectra: &Matrix, prevalences: &[f64]) {
+    let least = 0.3 / widths.len() as f64;
+    for (channel, (width, own)) in widths.iter_mut().zip(spectra.row(background)).enumerate() {
+        let rivals = spectra.rows().zip(prevalences).enumerate().filter(|rival| rival.0 != background);
+        let rivalry: f64 =
+            rivals.map(|(_, (rival, prevalence))| prevalence * (rival[channel] / own.max(least)).powi(2)).sum();
+        *width /= (1.0 + RIVALRY * rivalry).sqrt();
     }
 }
 

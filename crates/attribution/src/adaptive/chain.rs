@@ -14,6 +14,9 @@ use crate::Catalogue;
 /// The fewest tumours worth handing to another thread.
 pub(super) const FEWEST_TUMOURS: usize = 16;
 
+/// How often a sweep shifts all ρ at full misfit, where they differ too much to hold each other back.
+const SHIFTS: f64 = 0.3;
+
 pub(crate) struct Chain {
     pub(super) assumptions: Arc<Assumptions>,
     /// The samples that have mutations, and a state for each. The rest are missing data.
@@ -71,7 +74,9 @@ impl Chain {
             return;
         }
         let stream = &mut key.child(1).stream();
-        self.shift_precisions(stream);
+        if stream.uniform() < SHIFTS + (1.0 - self.assumptions.misfit.level) {
+            self.shift_precisions(stream);
+        }
         self.move_mean_precision(stream);
         self.move_prevalence(stream);
         self.move_sizes(stream);

@@ -7,9 +7,9 @@ use mbn_models::{Counts, Key, Matrix};
 use rayon::prelude::*;
 
 use super::chain::{Chain, FEWEST_TUMOURS};
+use super::split::Splitter;
 use super::state::prominence;
 use crate::lanes::{LANES, put, vector};
-use crate::predict::Splitter;
 
 impl Chain {
     /// Draws which signature caused each mutation, and writes each tumour's fractions to its row of `out`.
@@ -19,8 +19,8 @@ impl Chain {
         let rows = out.values_mut().par_chunks_exact_mut(width).enumerate().with_min_len(FEWEST_TUMOURS);
         rows.for_each_init(Splitter::default, |splitter, (sample, fractions)| {
             let Ok(index) = self.observed.binary_search_by_key(&sample, |own| own.sample) else { return };
-            let (shares, counts) = (self.tumours[index].shares.iter().copied(), &self.observed[index].counts);
-            let (stream, counts) = (&mut key.child(sample as u64).stream(), counts.iter().map(|&count| count as u32));
+            let (shares, counts) = (&self.tumours[index].shares, &self.observed[index].counts);
+            let stream = &mut key.child(sample as u64).stream();
             splitter.split(stream, &self.population.spectra, shares, counts, fractions);
             let total = fractions.iter().sum::<f64>().max(1.0);
             fractions.iter_mut().for_each(|caused| *caused /= total);

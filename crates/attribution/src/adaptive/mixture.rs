@@ -9,10 +9,13 @@ use mbn_core_distributions::vector::{level, math};
 
 use super::presence::Presence;
 use super::scalar::{exp, ln};
+use super::shortlist::Shortlist;
 use super::state::MOST_PRESENT;
 use super::surrogate::Surrogate;
 use crate::lanes::{LANES, add_scaled, put, vector};
-use crate::population::Normal;
+
+/// The surrogate, and the shortlist by whose places it and a mixture number the signatures.
+pub(super) type Terms<'a> = (&'a Surrogate, &'a Shortlist);
 
 type Row = [f64; MOST_PRESENT];
 
@@ -38,15 +41,15 @@ struct Guide {
 impl Guide {
     /// From a normal likelihood for the share, given by its slope at 0, and the prior of its logarithm.
     #[inline]
-    fn new(slope: f64, curvature: f64, prior: Normal) -> Self {
+    fn new(slope: f64, curvature: f64, list: &Shortlist, signature: usize) -> Self {
+        let (mean, precision) = (list.size_means[signature], list.size_precisions[signature]);
         // The mode of the likelihood as a density of the logarithm, and then two steps of Newton's method.
         let peak = 2.0 / ((slope * slope + 4.0 * curvature).sqrt() - slope).max(1.0);
-        let (mut centre, mut share, precision) = (ln(peak), peak, 1.0 / prior.variance);
+        let (mut centre, mut share) = (ln(peak), peak);
         let mut bend = precision;
         for _ in 0..2 {
             bend = (share * (2.0 * curvature * share - slope)).max(0.5 * curvature * share * share) + precision;
-            let step =
-                ((share * (slope - curvature * share) - (centre - prior.mean) * precision) / bend).clamp(-1.0, 1.0);
+            let step = ((share * (slope - curvature * share) - (centre - mean) * precision) / bend).clamp(-1.0, 1.0);
             (centre, share) = (centre + step, share * (1.0 + step * (1.0 + step * (0.5 + step / 6.0))));
         }
         Self { centre, scale: 0.85 / bend.sqrt() }
@@ -88,15 +91,22 @@ impl Mixture {
         &self.shares[..self.len]
     }
 
-    pub fn pairs(&self) -> impl Iterator<Item = (usize, f64)> {
-        self.signatures().iter().copied().zip(self.shares().iter().copied())
+    /// Its signatures as the catalogue numbers them, with their shares.
+    pub fn pairs(&self, list: &Shortlist) -> impl Iterator<Item = (usize, f64)> {
+        self.signatures().iter().map(|&place| list.signatures[place]).zip(self.shares().iter().copied())
+    }
+
+    /// A member's row of the inverse, once the mixture has been settled.
+    #[inline(always)]
+    pub fn inverse(&self, place: usize) -> &[f64] {
+        &self.inverse[place]
     }
 
     /// Becomes these signatures, which have been prepared, at these shares.
-    pub fn set(&mut self, surrogate: &mut Surrogate, pairs: &[(usize, f64)]) {
+    pub fn set(&mut self, (surrogate, list): Terms, pairs: impl Iterator<Item = (usize, f64)>) {
         (self.len, self.newest) = (0, None);
-        for &(signature, share) in pairs {
-            self.aim(surrogate, signature);
+        for (signature, share) in pairs {
+            self.aim((surrogate, list), signature);
             self.shares[self.len - 1] = share;
         }
         self.settle();
@@ -116,7 +126,7 @@ impl Mixture {
     }
 
     /// Takes out the signature at `place`. Returns the density with which [`Self::put_in`] would undo that.
-    pub fn take_out(&mut self, surrogate: &Surrogate, place: usize) -> f64 {
+    pub fn take_out(&mut self, (surrogate, list): Terms, place: usize) -> f64 {
         let (last, signature, share) = (self.len - 1, self.signatures[place], self.shares[place]);
         let (width, column) = (self.len.next_multiple_of(LANES), &mut self.given_up);
         column[..width].copy_from_slice(&self.inverse[place][..width]);
@@ -128,8 +138,7 @@ impl Mixture {
             let (earlier, rest) = self.inverse.split_at_mut(last);
             earlier[place][..width].copy_from_slice(&rest[0][..width]);
         }
-        let own = surrogate.term(signature);
-        let mut slope = own.slope;
+        let mut slope = surrogate.slopes()[signature];
         dispatch!(level(), simd => {
             for (other, row) in self.inverse[..last].iter_mut().enumerate() {
                 let gain = -column[other] * pivot;
@@ -137,29 +146,28 @@ impl Mixture {
                 row[last] = 0.0;
                 add_scaled(simd, &mut row[..width], gain, column);
                 self.shares[other] += if planted!(NothingGivenBack) { 0.0 } else { gain * share };
-                slope -= gain * surrogate.term(self.signatures[other]).pull;
+                slope -= gain * list.pulls[self.signatures[other]];
             }
         });
-        let guide = || Guide::new(slope, (pivot - own.stiffness).max(1e-9), own.size);
+        let guide = || Guide::new(slope, (pivot - list.stiffnesses[signature]).max(1e-9), list, signature);
         if share > 0.0 { guide().density(share) } else { 0.0 }
     }
 
-    /// Puts in a signature that is absent and has been prepared, at a drawn share, and returns that share's density.
-    pub fn put_in(&mut self, surrogate: &mut Surrogate, signature: usize, stream: &mut Stream) -> f64 {
-        let (slope, curvature) = self.aim(surrogate, signature);
-        let ((share, density), last) =
-            (Guide::new(slope, curvature, surrogate.term(signature).size).draw(stream), self.len - 1);
+    /// Puts in a signature that is absent, at a drawn share, and returns that share's density.
+    pub fn put_in(&mut self, (surrogate, list): Terms, signature: usize, stream: &mut Stream) -> f64 {
+        let (slope, curvature) = self.aim((surrogate, list), signature);
+        let ((share, density), last) = (Guide::new(slope, curvature, list, signature).draw(stream), self.len - 1);
         self.shares[..last].iter_mut().zip(&self.given_up).for_each(|(other, given_up)| *other -= share * given_up);
         self.shares[last] = share;
         density
     }
 
     /// Appends a signature, and finds the slope and curvature along the line on which the others give way to it.
-    fn aim(&mut self, surrogate: &mut Surrogate, signature: usize) -> (f64, f64) {
+    fn aim(&mut self, (surrogate, list): Terms, signature: usize) -> (f64, f64) {
         self.settle();
-        let (own, mut overlaps) = (surrogate.term(signature), [0.0; MOST_PRESENT]);
+        let mut overlaps = [0.0; MOST_PRESENT];
         for (overlap, &other) in overlaps.iter_mut().zip(self.signatures()) {
-            *overlap = surrogate.overlap(signature, other);
+            *overlap = surrogate.overlaps(other)[signature];
         }
         let given_up = &mut self.given_up[..(self.len + 1).next_multiple_of(LANES)];
         given_up.fill(0.0);
@@ -168,13 +176,14 @@ impl Mixture {
                 add_scaled(simd, &mut given_up[..self.len.next_multiple_of(LANES)], overlap, row);
             }
         });
-        let (mut slope, mut curvature) = (own.slope, surrogate.overlap(signature, signature));
+        let (mut slope, mut curvature) = (surrogate.slopes()[signature], surrogate.squares()[signature]);
         for ((given_up, overlap), &other) in self.given_up.iter().zip(overlaps).zip(self.signatures()) {
-            slope -= given_up * surrogate.term(other).pull;
+            slope -= given_up * list.pulls[other];
             curvature -= given_up * overlap;
         }
         let curvature = curvature.max(1e-9);
-        (self.signatures[self.len], self.len, self.newest) = (signature, self.len + 1, Some(curvature + own.stiffness));
+        (self.signatures[self.len], self.len, self.newest) =
+            (signature, self.len + 1, Some(curvature + list.stiffnesses[signature]));
         (slope, curvature)
     }
 
@@ -195,7 +204,7 @@ impl Mixture {
     }
 
     /// The log prior density, if every share is positive.
-    pub fn ln_prior(&self, surrogate: &Surrogate, presence: &Presence) -> Option<f64> {
+    pub fn ln_prior(&self, list: &Shortlist, presence: &Presence) -> Option<f64> {
         if !self.shares().iter().all(|share| (1e-30..1e3).contains(share)) {
             return None;
         }
@@ -206,9 +215,12 @@ impl Mixture {
             }
         });
         let of_share = |(&signature, ln_share): (&usize, f64)| {
-            let own = surrogate.term(signature);
-            own.ln_constant + own.size.ln_kernel(ln_share) - ln_share
+            let gap = ln_share - list.size_means[signature];
+            list.ln_constants[signature] - 0.5 * gap * gap * list.size_precisions[signature] - ln_share
         };
-        Some(presence.ln_prior(self.signatures()) + self.signatures().iter().zip(logarithms).map(of_share).sum::<f64>())
+        Some(
+            list.ln_presence(presence, self.signatures())
+                + self.signatures().iter().zip(logarithms).map(of_share).sum::<f64>(),
+        )
     }
 }

@@ -2,6 +2,7 @@
 //! more the cohort departs from the catalogue. `docs/reference/attribution-model.md` gives the model and the moves.
 
 mod assumptions;
+mod candidates;
 mod chain;
 mod discovery;
 mod draws;
@@ -15,7 +16,9 @@ mod moves;
 mod presence;
 mod prior;
 mod scalar;
+mod shortlist;
 mod sizes;
+mod split;
 mod start;
 mod state;
 mod stored;
@@ -230,7 +233,12 @@ impl Model for Adaptive {
     }
 
     fn default_lengths(&self) -> Lengths {
-        Lengths { warmup: 80, draws: 400 }
+        Lengths { warmup: 60, draws: 300 }
+    }
+
+    /// A tumour's rare stay in another explanation needs more draws, and spoils none.
+    fn most_extension(&self) -> u64 {
+        6
     }
 
     /// An attribution is about its exposures; the global quantities need only be roughly known.

@@ -22,6 +22,8 @@ pub(super) struct Presence {
     ln_empty: Vec<f64>,
     /// Signatures by groups, less the toll.
     ln_odds: Matrix,
+    /// The same in a tumour of unknown group.
+    overall_ln_odds: Vec<f64>,
 }
 
 impl Presence {
@@ -39,13 +41,21 @@ impl Presence {
                 ln_odds.row_mut(signature)[index] = log(chance / (1.0 - chance)) - toll;
             }
         }
-        Self { groups, ln_empty, ln_odds }
+        let overall = |(signature, chance): (usize, f64)| {
+            if groups == 1 { ln_odds.row(signature)[0] } else { log(chance / (1.0 - chance + 1e-12)) - toll }
+        };
+        let overall_ln_odds = population.chances(assumptions).enumerate().map(overall).collect();
+        Self { groups, ln_empty, ln_odds, overall_ln_odds }
+    }
+
+    pub fn overall_ln_odds(&self, signature: usize) -> f64 {
+        self.overall_ln_odds[signature]
     }
 
     /// The log probability of just these signatures, up to a constant.
     pub fn ln_prior(&self, present: &[usize]) -> f64 {
         if self.groups == 1 {
-            return present.iter().map(|&signature| self.ln_odds.row(signature)[0]).sum();
+            return present.iter().map(|&signature| self.overall_ln_odds[signature]).sum();
         }
         dispatch!(level(), simd => {
             let (mut largest, mut sum) = (f64x8::splat(simd, -1e300), f64x8::splat(simd, 0.0));

@@ -1,6 +1,9 @@
-//! `exp` and `ln` for the innermost loop, to about 1e-13. They skip the special cases that make `libm`'s slow.
+//! `exp` and `ln` for the innermost loop, to about 1e-13, and variates from them. They skip the special cases that
+//! make `libm`'s slow.
 
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
+
+use mbn_core_distributions::Stream;
 
 /// Adding this to a small number leaves the nearest integer in the low bits.
 const ROUNDER: f64 = (3u64 << 51) as f64;
@@ -27,6 +30,20 @@ pub(super) fn ln(x: f64) -> f64 {
     let even = 2.0 + fourth * (2.0 / 5.0 + fourth * (2.0 / 9.0 + fourth * (2.0 / 13.0)));
     let odd = 2.0 / 3.0 + fourth * (2.0 / 7.0 + fourth * (2.0 / 11.0 + fourth * (2.0 / 15.0)));
     f64::from((shifted >> 52) as i32 - 1023) * LN_2 + ratio * (even + square * odd)
+}
+
+/// Fills an even number of places with standard normals, by Marsaglia's polar method.
+pub(super) fn fill_normals(stream: &mut Stream, values: &mut [f64]) {
+    for pair in values.as_chunks_mut::<2>().0 {
+        *pair = loop {
+            let (x, y) = (2.0 * stream.uniform() - 1.0, 2.0 * stream.uniform() - 1.0);
+            let square = x * x + y * y;
+            if square < 1.0 {
+                let scale = (-2.0 * ln(square) / square).max(0.0).sqrt();
+                break [x * scale, y * scale];
+            }
+        };
+    }
 }
 
 #[cfg(test)]

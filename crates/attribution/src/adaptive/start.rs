@@ -14,7 +14,7 @@ use crate::Catalogue;
 use crate::start::{group_around_seeds, sparse_fit};
 
 /// Sweeps in which the surrogate follows the chain. They are not exact, and only bring it near a mode.
-const SEARCH_SWEEPS: u64 = 16;
+const SEARCH_SWEEPS: u64 = 12;
 
 impl Chain {
     pub(super) fn start(

@@ -130,6 +130,11 @@ impl Given<'_> {
         spare: &mut [f64],
     ) {
         self.mix(shares, means);
+        self.depart(scores, means, spare);
+    }
+
+    /// Turns the mean counts of the mixture into the tumour's own.
+    pub fn depart(self, scores: &[f64], means: &mut [f64], spare: &mut [f64]) {
         if !scores.is_empty() {
             self.departure(scores, spare);
             dispatch!(level(), simd => {

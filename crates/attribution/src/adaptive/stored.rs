@@ -155,8 +155,9 @@ impl StoredTumour {
             && self.signatures.is_sorted_by(|a, b| a < b)
             && self.signatures.iter().all(|&signature| signature < signatures)
             && self.group < groups
-            && self.proposals <= MOST_PROPOSALS
-            && (STRIDES.0..=STRIDES.1).contains(&self.stride)
+            && self.appeal.iter().all(|&appeal| appeal > 0.0)
+            && !self.proposals.is_nan()
+            && !self.stride.is_nan()
     }
 
     fn into_live(self) -> Tumour {
@@ -176,8 +177,8 @@ impl StoredTumour {
             signatures: (0..self.typical.len()).map(signature).collect(),
             scores: self.typical_scores,
             score_sums: self.score_sums,
-            proposals: self.proposals,
-            stride: self.stride,
+            proposals: self.proposals.min(MOST_PROPOSALS),
+            stride: self.stride.clamp(STRIDES.0, STRIDES.1),
             sweeps: self.sweeps,
             looks: [self.looks, self.accepted_looks],
         };

@@ -2,218 +2,279 @@
 //!
 //! It is linear in the shares and the factor scores around the tumour's typical fit, and does not depend on
 //! their current values. The scores are summed out of it, and kept as *residuals*: their standardised
-//! distance from where the approximation expects them. So when the shares move, the scores follow.
+//! distance from where a mixture leads one to expect them. So when the shares move, the scores follow.
+//!
+//! Signatures are numbered here by their places in the tumour's shortlist.
 
 use fearless_simd::{dispatch, f64x8, prelude::*};
-use mbn_core_distributions::vector::level;
+use mbn_core_distributions::vector::{level, math};
 use mbn_models::Matrix;
 
 use super::assumptions::Assumptions;
 use super::likelihood::{Scatter, multipliers};
 use super::state::Given;
 use super::tuning::Tuning;
-use crate::lanes::{LANES, add_scaled, dot, dot_four, put, vector};
-use crate::population::Normal;
+use crate::lanes::{LANES, add_scaled, dot, put, vector};
 
-/// What the approximation says of one signature's share.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Term {
-    /// The slope of the log likelihood where every share is zero.
-    pub slope: f64,
-    /// The precision of a normal stand-in for the share's prior, and `slope` with that prior's added.
-    pub stiffness: f64,
-    pub pull: f64,
-    /// The share's real prior, and the log of its constant.
-    pub size: Normal,
-    pub ln_constant: f64,
-}
+/// Eight columns of the design, channel by channel.
+type Panel = [[f64; LANES]];
 
 /// Working space, which carries nothing from one tumour to the next.
 pub(super) struct Surrogate {
-    /// What turns a spectrum into a column of the design, in standard deviations of the counts.
-    scales: Vec<f64>,
-    /// The counts in the same units, and their projection on the basis.
-    response: Vec<f64>,
-    projected_response: Vec<f64>,
-    /// The factors' columns, made orthonormal together with their prior.
-    basis: Matrix,
-    /// Lower triangular: each row of the basis as a combination of the factors.
-    combinations: Matrix,
-    /// For the signatures asked about so far: their columns, and the projections of those on the basis.
-    is_prepared: Vec<bool>,
-    terms: Vec<Term>,
+    /// The place of the counts' own column, which follows the signatures'.
+    response: usize,
+    /// The factors as the model has them, and then the design in standard deviations of the counts. Each row is a panel.
+    loadings: Matrix,
+    factor_columns: Matrix,
     columns: Matrix,
-    projections: Matrix,
-    /// NaN where not yet worked out.
+    /// A row for each factor, after Cholesky's elimination of their precision. It has three parts: the triangular
+    /// factor, its transposed inverse, and the projections of the columns.
+    eliminated: Matrix,
+    /// Each column's product with itself, once the scores are summed out, and its products with all others.
+    squares: Vec<f64>,
     overlaps: Matrix,
-    spare: [Vec<f64>; 2],
+    has_overlaps: Vec<bool>,
+    /// What the logarithms of the counts are taken to be, and one over their standard deviations.
+    ln_counts: Vec<f64>,
+    ln_scales: Vec<f64>,
+    /// The slope of the log likelihood in the scores, and where that puts them.
+    expected: [Vec<f64>; 2],
+    spare: [Vec<f64>; 3],
+}
+
+fn panel(columns: &Matrix, block: usize) -> &Panel {
+    columns.row(block).as_chunks().0
+}
+
+/// Writes the products of `values` and `scales` as one of the columns.
+#[inline(always)]
+fn set_column(columns: &mut Matrix, place: usize, values: &[f64], scales: &[f64]) {
+    let panel = columns.row_mut(place / LANES).as_chunks_mut::<LANES>().0;
+    for ((lanes, value), scale) in panel.iter_mut().zip(values).zip(scales) {
+        lanes[place % LANES] = value * scale;
+    }
+}
+
+/// The products of each column of `left` with all of `right`.
+#[inline(always)]
+fn products<S: Simd>(simd: S, left: &Panel, right: &Panel) -> [f64x8<S>; LANES] {
+    let mut sums = [f64x8::splat(simd, 0.0); LANES];
+    for (left, right) in left.iter().zip(right) {
+        let right = f64x8::load_array(simd, *right);
+        for lane in 0..LANES {
+            sums[lane] += right * left[lane];
+        }
+    }
+    sums
 }
 
 impl Surrogate {
     pub fn new(assumptions: &Assumptions) -> Self {
-        let (signatures, channels) = (assumptions.signatures(), assumptions.spectra.width());
-        let factors = assumptions.factors.height();
+        let (channels, factors) = (assumptions.spectra.width(), assumptions.factors.height());
+        let places = (assumptions.signatures() + 1).next_multiple_of(LANES);
+        let (mut loadings, ones) = (Matrix::filled(factors / LANES, LANES * channels, 0.0), vec![1.0; channels]);
+        (0..factors).for_each(|factor| set_column(&mut loadings, factor, assumptions.factors.row(factor), &ones));
         Self {
-            scales: vec![0.0; channels],
-            response: vec![0.0; channels],
-            projected_response: vec![0.0; factors],
-            basis: Matrix::filled(factors, channels, 0.0),
-            combinations: Matrix::filled(factors, factors, 0.0),
-            is_prepared: vec![false; signatures],
-            terms: vec![Term::default(); signatures],
-            columns: Matrix::filled(signatures, channels, 0.0),
-            projections: Matrix::filled(signatures, factors, 0.0),
-            overlaps: Matrix::filled(signatures, signatures, 0.0),
-            spare: [vec![0.0; channels], vec![0.0; channels]],
+            response: 0,
+            factor_columns: loadings.clone(),
+            loadings,
+            columns: Matrix::filled(places / LANES, LANES * channels, 0.0),
+            eliminated: Matrix::filled(factors, 2 * factors + places, 0.0),
+            squares: vec![0.0; places],
+            overlaps: Matrix::filled(places, places, 0.0),
+            has_overlaps: vec![false; places],
+            ln_counts: ones.clone(),
+            ln_scales: ones.clone(),
+            expected: [vec![0.0; factors], vec![0.0; factors]],
+            spare: [ones.clone(), ones.clone(), ones],
         }
     }
 
-    /// Takes up another tumour.
-    pub fn fit(&mut self, given: Given, tuning: &Tuning, scatter: Scatter) {
-        let ([mixture, departure], counts) = (&mut self.spare, &given.observed.counts);
+    fn factors(&self) -> usize {
+        self.eliminated.height()
+    }
+
+    fn blocks(&self) -> usize {
+        self.response / LANES + 1
+    }
+
+    /// Takes up another tumour, for these signatures.
+    pub fn fit(&mut self, given: Given, signatures: &[usize], tuning: &Tuning, scatter: Scatter) {
+        let ([mixture, departure, response], counts) = (&mut self.spare, &given.observed.counts);
         given.mix(tuning.typical_shares(), mixture);
         given.departure(&tuning.scores, departure);
         dispatch!(level(), simd => {
             for index in 0..counts.len() / LANES {
-                let (counts, departure) = (vector(simd, counts, index), vector(simd, departure, index));
-                let gains = multipliers(simd, departure);
+                let (counts, ln_gains) = (vector(simd, counts, index), vector(simd, departure, index));
+                let gains = multipliers(simd, ln_gains);
                 let means = vector(simd, mixture, index) * gains;
                 // Leaning on the count keeps a channel that the typical fit misses from ruling the rest.
-                let variances = scatter.variances(means * 0.9 + counts * 0.1 + 0.02);
+                let variances = scatter.variances(means * 0.7 + counts * 0.3 + 0.02);
                 let scales = f64x8::splat(simd, 1.0) / variances.sqrt();
-                let gaps = (counts - means) * (variances / scatter.variances(means + 0.02)).min(2.0);
-                put(scales * (means * (departure + 1.0) + gaps), &mut self.response, index);
-                put(scales * gains * given.observed.size, &mut self.scales, index);
-                put(scales * means, mixture, index);
+                let gaps = (counts - means) * (variances / scatter.variances(means + 0.02)).min(1.3);
+                // The counts are written as a spectrum, so that the same scales make columns of both.
+                put((means * (ln_gains + 1.0) + gaps) / (gains * given.observed.size), response, index);
+                put(scales * gains * given.observed.size, departure, index);
+                put(scales * means, &mut self.ln_scales, index);
+                put(math::ln(simd, means) + gaps / means, &mut self.ln_counts, index);
+            }
+            for (columns, loadings) in self.factor_columns.rows_mut().zip(self.loadings.rows()) {
+                for (channel, &scale) in self.ln_scales.iter().enumerate() {
+                    put(vector(simd, loadings, channel) * scale, columns, channel);
+                }
             }
         });
-        self.orthonormalise(&given.assumptions.factors);
-        self.is_prepared.fill(false);
+        self.response = signatures.len();
+        let spectra = signatures.iter().map(|&signature| given.population.spectra.row(signature));
+        for (place, values) in spectra.chain([&response[..]]).enumerate() {
+            set_column(&mut self.columns, place, values, departure);
+        }
+        self.sum_out_scores();
+        self.has_overlaps.fill(false);
+        self.prepare(self.response);
     }
 
-    /// Gram–Schmidt on the factors, scaled by `spare[0]`, each with a unit vector for its prior.
-    fn orthonormalise(&mut self, factors: &Matrix) {
-        let (count, width, [scales, overlaps]) = (factors.height(), factors.width(), &mut self.spare);
-        overlaps.resize(count.max(width), 0.0);
-        self.combinations.values_mut().fill(0.0);
+    fn sum_out_scores(&mut self) {
+        let (factors, blocks, stride) = (self.factors(), self.blocks(), self.eliminated.width());
+        let (factor_blocks, width) = (factors / LANES, 2 * factors + blocks * LANES);
+        let (factor_columns, columns, eliminated) = (&self.factor_columns, &self.columns, &mut self.eliminated);
+        eliminated.rows_mut().for_each(|row| row[..2 * factors].fill(0.0));
         dispatch!(level(), simd => {
-            for factor in 0..count {
-                let (earlier, rest) = self.basis.values_mut().split_at_mut(factor * width);
-                let (earlier_combinations, combination) = self.combinations.values_mut().split_at_mut(factor * count);
-                let (row, combination) = (&mut rest[..width], &mut combination[..count]);
-                for index in 0..width / LANES {
-                    put(vector(simd, factors.row(factor), index) * vector(simd, scales, index), row, index);
+            for own in 0..factor_blocks {
+                for block in (own..factor_blocks).chain(2 * factor_blocks..width / LANES) {
+                    let other = if block < factor_blocks { panel(factor_columns, block) } else { panel(columns, block - 2 * factor_blocks) };
+                    for (lane, sums) in products(simd, panel(factor_columns, own), other).into_iter().enumerate() {
+                        put(sums, eliminated.row_mut(own * LANES + lane), block);
+                    }
                 }
-                combination[factor] = 1.0;
-                for (overlap, other) in overlaps.iter_mut().zip(earlier.chunks_exact(width)) {
-                    *overlap = dot(simd, row, other);
+            }
+            for factor in 0..factors {
+                let (row, later) = eliminated.values_mut()[factor * stride..].split_at_mut(stride);
+                // The 1 is the scores' prior. Rounding must not take the pivot below it.
+                let pivot = (row[factor].max(0.0) + 1.0).sqrt();
+                row[factors + factor] = 1.0;
+                for block in 0..width / LANES {
+                    put(vector(simd, row, block) * (1.0 / pivot), row, block);
                 }
-                for (other, overlap) in overlaps[..factor].iter().enumerate() {
-                    add_scaled(simd, row, -overlap, &earlier[other * width..]);
-                    add_scaled(simd, combination, -overlap, &earlier_combinations[other * count..]);
+                row[factor] = pivot;
+                for (other, &overlap) in later.chunks_exact_mut(stride).zip(&row[factor + 1..]) {
+                    add_scaled(simd, &mut other[..width], -overlap, row);
                 }
-                let scale = 1.0 / (dot(simd, row, row) + dot(simd, combination, combination)).sqrt();
-                row.iter_mut().for_each(|value| *value *= scale);
-                combination.iter_mut().for_each(|value| *value *= scale);
-                self.projected_response[factor] = dot(simd, row, &self.response);
+            }
+            for block in 0..blocks {
+                let mut sums = [f64x8::splat(simd, 0.0); 2];
+                for pair in panel(columns, block).as_chunks::<2>().0 {
+                    let pair = [f64x8::load_array(simd, pair[0]), f64x8::load_array(simd, pair[1])];
+                    sums = [sums[0] + pair[0] * pair[0], sums[1] + pair[1] * pair[1]];
+                }
+                for row in eliminated.rows() {
+                    let projections = vector(simd, row, 2 * factor_blocks + block);
+                    sums[0] -= projections * projections;
+                }
+                put(sums[0] + sums[1], &mut self.squares, block);
             }
         });
-        overlaps.truncate(width);
     }
 
-    /// Works out a signature's term, if this is the first that the tumour hears of it.
+    /// Works out a signature's overlaps, which every member of a mixture needs but the newest.
     #[inline]
-    pub fn prepare(&mut self, given: Given, tuning: &Tuning, signature: usize) {
-        if !std::mem::replace(&mut self.is_prepared[signature], true) {
-            self.terms[signature] = self.work_out(given, tuning, signature);
+    pub fn prepare(&mut self, signature: usize) {
+        if !std::mem::replace(&mut self.has_overlaps[signature], true) {
+            self.find_overlaps(signature);
         }
     }
 
-    fn work_out(&mut self, given: Given, tuning: &Tuning, signature: usize) -> Term {
-        let (factors, basis) = (self.projected_response.len(), &self.basis);
-        let (column, projection) =
-            (self.columns.row_mut(signature), &mut self.projections.row_mut(signature)[..factors]);
-        let slope = dispatch!(level(), simd => {
-            let spectrum = given.population.spectra.row(signature);
-            for index in 0..column.len() / LANES {
-                put(vector(simd, spectrum, index) * vector(simd, &self.scales, index), column, index);
+    fn find_overlaps(&mut self, signature: usize) {
+        let (own, lane) = (panel(&self.columns, signature / LANES).as_chunks::<4>().0, signature % LANES);
+        let (blocks, start) = (self.blocks(), 2 * self.factors());
+        dispatch!(level(), simd => {
+            for block in 0..blocks {
+                let mut sums = [f64x8::splat(simd, 0.0); 4];
+                for (others, own) in panel(&self.columns, block).as_chunks::<4>().0.iter().zip(own) {
+                    for at in 0..4 {
+                        sums[at] += f64x8::load_array(simd, others[at]) * own[at][lane];
+                    }
+                }
+                for row in self.eliminated.rows() {
+                    sums[0] -= vector(simd, &row[start..], block) * row[start + signature];
+                }
+                put((sums[0] + sums[1]) + (sums[2] + sums[3]), self.overlaps.row_mut(signature), block);
             }
-            for first in (0..factors).step_by(4) {
-                let rows = [basis.row(first), basis.row(first + 1), basis.row(first + 2), basis.row(first + 3)];
-                projection[first..][..4].copy_from_slice(&dot_four(simd, column, &rows));
-            }
-            dot(simd, column, &self.response) - dot(simd, projection, &self.projected_response)
         });
-        self.overlaps.row_mut(signature).fill(f64::NAN);
-        let (size, usual) = (given.population.sizes[signature], f64::from(tuning.signatures[signature].usual));
-        // The second part keeps the overlaps invertible when signatures are duplicates.
-        let stiffness = 1.0 / (usual * usual * size.variance) + 1e-8 * self.overlap(signature, signature);
-        Term { slope, stiffness, pull: slope + usual * stiffness, size, ln_constant: size.ln_constant() }
     }
 
-    /// The term of a signature that has been prepared.
+    /// For each signature, the slope of the log likelihood where every share is zero.
     #[inline(always)]
-    pub fn term(&self, signature: usize) -> Term {
-        self.terms[signature]
+    pub fn slopes(&self) -> &[f64] {
+        self.overlaps(self.response)
     }
 
-    /// The curvature of the log likelihood in the shares of two signatures that have been prepared.
+    /// For each signature, the curvature of the log likelihood in its share.
     #[inline(always)]
-    pub fn overlap(&mut self, first: usize, second: usize) -> f64 {
-        let known = self.overlaps.row(first)[second];
-        if known.is_nan() { self.find_overlap(first, second) } else { known }
+    pub fn squares(&self) -> &[f64] {
+        &self.squares
     }
 
-    fn find_overlap(&mut self, first: usize, second: usize) -> f64 {
-        let overlap = dispatch!(level(), simd => {
-            dot(simd, self.columns.row(first), self.columns.row(second))
-                - dot(simd, self.projections.row(first), self.projections.row(second))
-        });
-        (self.overlaps.row_mut(first)[second], self.overlaps.row_mut(second)[first]) = (overlap, overlap);
-        overlap
+    /// The curvature in the shares of a signature that has been prepared and of each other.
+    #[inline(always)]
+    pub fn overlaps(&self, signature: usize) -> &[f64] {
+        self.overlaps.row(signature)
     }
 
     /// The approximate log likelihood, with the scores summed out, up to a constant.
-    pub fn ln_likelihood(&mut self, signatures: &[usize], shares: &[f64]) -> f64 {
-        let mut sum = 0.0;
+    pub fn ln_likelihood(&self, signatures: &[usize], shares: &[f64]) -> f64 {
+        let (slopes, mut sum) = (self.slopes(), 0.0);
         for (at, (&own, &share)) in signatures.iter().zip(shares).enumerate() {
-            let mut slope = self.term(own).slope - 0.5 * self.overlap(own, own) * share;
+            let mut slope = slopes[own] - 0.5 * self.squares[own] * share;
             for (&other, &other_share) in signatures[..at].iter().zip(shares) {
-                slope -= self.overlap(own, other) * other_share;
+                slope -= self.overlaps(other)[own] * other_share;
             }
             sum += slope * share;
         }
         sum
     }
 
-    /// Adds `sign` times the place where the approximation expects the scores, in the basis.
-    fn add_expected(&self, sign: f64, signatures: &[usize], shares: &[f64], place: &mut [f64]) {
+    /// Where the standardised scores are expected, given the mean counts of a mixture: at the least-squares fit
+    /// to the logarithms of what it leaves. The model is linear in those, so this follows a curved ridge.
+    fn expect_scores(&mut self, mixture: &[f64]) {
+        let ([gaps, ..], [pulls, expected]) = (&mut self.spare, &mut self.expected);
         dispatch!(level(), simd => {
-            add_scaled(simd, place, sign, &self.projected_response);
-            for (&signature, share) in signatures.iter().zip(shares) {
-                add_scaled(simd, place, -sign * share, self.projections.row(signature));
+            for index in 0..mixture.len() / LANES {
+                let gap = vector(simd, &self.ln_counts, index) - math::ln(simd, vector(simd, mixture, index));
+                put(gap * vector(simd, &self.ln_scales, index), gaps, index);
+            }
+            for block in 0..self.factor_columns.height() {
+                let mut sums = [f64x8::splat(simd, 0.0); 4];
+                for (columns, gaps) in panel(&self.factor_columns, block).as_chunks::<4>().0.iter().zip(gaps.as_chunks::<4>().0) {
+                    for at in 0..4 {
+                        sums[at] += f64x8::load_array(simd, columns[at]) * gaps[at];
+                    }
+                }
+                put((sums[0] + sums[1]) + (sums[2] + sums[3]), pulls, block);
+            }
+            for (expected, row) in expected.iter_mut().zip(self.eliminated.rows()) {
+                *expected = dot(simd, pulls, &row[pulls.len()..]);
             }
         });
     }
 
-    /// Turns residuals into scores. `residuals` is spent.
-    pub fn to_scores(&self, signatures: &[usize], shares: &[f64], residuals: &mut [f64], scores: &mut [f64]) {
-        self.add_expected(1.0, signatures, shares, residuals);
+    /// Turns residuals into scores, for a mixture with these mean counts.
+    pub fn find_scores(&mut self, mixture: &[f64], residuals: &[f64], scores: &mut [f64]) {
+        self.expect_scores(mixture);
         scores.fill(0.0);
         dispatch!(level(), simd => {
-            for (combination, &weight) in self.combinations.rows().zip(&*residuals) {
-                add_scaled(simd, scores, weight, combination);
+            for ((row, residual), expected) in self.eliminated.rows().zip(residuals).zip(&self.expected[1]) {
+                add_scaled(simd, scores, residual + expected, &row[residuals.len()..]);
             }
         });
     }
 
-    /// The inverse of [`Self::to_scores`], in place.
-    pub fn to_residuals(&self, signatures: &[usize], shares: &[f64], values: &mut [f64]) {
-        for factor in (0..values.len()).rev() {
-            let (combination, (earlier, rest)) = (self.combinations.row(factor), values.split_at_mut(factor));
-            rest[0] /= combination[factor];
-            earlier.iter_mut().zip(combination).for_each(|(value, part)| *value -= rest[0] * part);
+    /// The inverse of [`Self::find_scores`].
+    pub fn find_residuals(&mut self, mixture: &[f64], scores: &[f64], residuals: &mut [f64]) {
+        self.expect_scores(mixture);
+        for (factor, (row, residual)) in self.eliminated.rows().zip(residuals).enumerate() {
+            let standardised: f64 = row[factor..].iter().zip(&scores[factor..]).map(|(part, score)| part * score).sum();
+            *residual = standardised - self.expected[1][factor];
         }
-        self.add_expected(-1.0, signatures, shares, values);
     }
 }

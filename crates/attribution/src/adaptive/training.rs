@@ -14,6 +14,7 @@ use super::kernel::ln_spectra;
 use super::learned::Means;
 use super::prior::KnownSignature;
 use super::sizes::{self, Standing};
+use super::tuning::FEWEST_PROPOSALS;
 use super::{Adaptive, AdaptivePrior, Knowledge, Misfit};
 use crate::AttributionError;
 
@@ -24,14 +25,17 @@ const LARGEST_LOADING: f64 = 0.025;
 const SWEEPS_WITHOUT_FACTORS: u64 = 20;
 const SWEEPS: u64 = 70;
 const SWEEPS_WITH_ALL: u64 = 25;
-const PROPOSALS: f32 = 48.0;
-/// A signature that makes this share of some tumour surely exists, and may turn up in any cohort.
+/// A signature that makes this share of some tumour surely exists, and may turn up in any cohort. It must do so in
+/// this part of its carriers over the last sweeps, as one that is only ever small mostly stands in for misfit.
 const DOMINANT: f64 = 0.3;
+const DOMINATED_CARRIERS: f64 = 0.02;
+const LAST_SWEEPS: u64 = 10;
 const SPORADIC_IF_SEEN: f64 = 0.45;
 const SPORADIC_OTHERWISE: f64 = 0.08;
-/// The search lets the cohort say what is common, as it must to find the groups.
+/// The search lets the cohort say what is common, as it must to find the groups. Its toll is high, so that the factors
+/// learn the misfit that looks like a rare signature.
 const SPORADIC_IN_SEARCH: f64 = 0.01;
-const TOLL_IN_SEARCH: f64 = 2.0;
+const TOLL_IN_SEARCH: f64 = 6.0;
 
 impl AdaptivePrior {
     /// A first prior from a large and varied cohort, whose every tumour is taken to have the `background` signatures.
@@ -51,7 +55,8 @@ impl AdaptivePrior {
         let assumptions = model.assumptions_for_search(background, latecomers);
         let observed = observe(&model.catalogue, &model.block.train);
         let mut chain = Chain::start(assumptions.into(), &model.catalogue, observed, key.child(1));
-        chain.tumours.iter_mut().for_each(|tumour| tumour.tuning.proposals = PROPOSALS);
+        chain.tumours.iter_mut().for_each(|tumour| tumour.tuning.proposals = FEWEST_PROPOSALS);
+        let mut sightings = vec![[0.0; 2]; chain.assumptions.signatures()];
         for sweep in 0..SWEEPS + SWEEPS_WITH_ALL {
             if sweep == SWEEPS {
                 let (own, usual) = (Arc::make_mut(&mut chain.assumptions), model.assumptions());
@@ -64,6 +69,12 @@ impl AdaptivePrior {
             if sweep % 5 == 4 {
                 chain.tune();
             }
+            if sweep + LAST_SWEEPS >= SWEEPS + SWEEPS_WITH_ALL {
+                for &(signature, share) in chain.tumours.iter().flat_map(|tumour| &tumour.shares) {
+                    sightings[signature][0] += 1.0;
+                    sightings[signature][1] += f64::from(share > DOMINANT);
+                }
+            }
             observer.progress(sweep + 1);
         }
         chain.sort_into(groups, key.child(3));
@@ -71,9 +82,9 @@ impl AdaptivePrior {
         let factor = |row: &[f64]| row[..prior.channels.len()].to_vec();
         prior.factors = chain.assumptions.factors.rows().map(factor).collect();
         for (index, own) in prior.signatures.iter_mut().enumerate() {
-            let is_dominant = |pair: &&(usize, f64)| pair.0 == index && pair.1 > DOMINANT;
-            let seen = chain.tumours.iter().flat_map(|tumour| &tumour.shares).filter(is_dominant).count();
-            own.sporadic = own.sporadic.max(if seen > 0 { SPORADIC_IF_SEEN } else { SPORADIC_OTHERWISE });
+            let [carriers, dominated] = sightings[index];
+            let is_seen = dominated >= LAST_SWEEPS as f64 / 2.0 && dominated >= DOMINATED_CARRIERS * carriers;
+            own.sporadic = own.sporadic.max(if is_seen { SPORADIC_IF_SEEN } else { SPORADIC_OTHERWISE });
         }
         Ok(prior)
     }
@@ -109,7 +120,7 @@ impl Adaptive {
             let standing = if is_background { Standing::Background } else { Standing::OnTrial };
             assumptions.sizes[index] = sizes::prior(spectrum, standing, assumptions.misfit.level);
             // What all tumours share must go to the backgrounds, so they bend most.
-            let widening = if is_background { 3.0 } else { 0.5 };
+            let widening = if is_background { 4.5 } else { 0.5 };
             assumptions.widths.row_mut(index).iter_mut().for_each(|width| *width *= widening);
             if latecomers.contains(&name.as_str()) {
                 (assumptions.sporadic[index], assumptions.prevalence[0][index]) = (0.0, [1.0, 1e12]);

@@ -4,14 +4,20 @@
 
 /// A tumour gets more proposals until its slowest share has this 1 / (1 − autocorrelation).
 const SLOWNESS: f32 = 2.5;
-const FEWEST_PROPOSALS: f32 = 120.0;
-pub(super) const MOST_PROPOSALS: f32 = 1500.0;
+pub(super) const FEWEST_PROPOSALS: f32 = 12.0;
+const FIRST_PROPOSALS: f32 = 16.0;
+pub(super) const MOST_PROPOSALS: f32 = 400.0;
+/// The fewest and the most proposals between two looks at the exact likelihood, and the share of looks that should accept.
+pub(super) const STRIDES: (f32, f32) = (2.0, 10.0);
+const ACCEPTANCE: f32 = 0.5;
 const PLAIN_EFFORT: f32 = 64.0;
-const LEAST_APPEAL: f32 = 0.005;
+/// A signature is always listed if it was present in this share of the sweeps, or would fill a place this often.
+const NOTABLE_PRESENCE: f32 = 0.03;
+const LEAST_APPEAL: f32 = 0.12;
 /// Smaller shares do not earn a tumour more proposals.
 const NOTABLE_SHARE: f32 = 0.005;
-/// The fewest and the most proposals between two looks at the exact likelihood.
-pub(super) const STRIDES: (f32, f32) = (2.0, 32.0);
+/// Smaller mean shares are left out of the typical fit.
+const LEAST_TYPICAL: f32 = 1e-4;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct SignatureTuning {
@@ -19,7 +25,7 @@ pub(super) struct SignatureTuning {
     pub typical: f32,
     /// Its mean share when it is present.
     pub usual: f32,
-    /// How often it is proposed, relative to the others.
+    /// The chance that a sweep lists it when it is absent.
     pub appeal: f32,
     // The rest are sums since the last tuning, and the share at the last sweep.
     pub last: f32,
@@ -27,9 +33,23 @@ pub(super) struct SignatureTuning {
     pub squares: f32,
     pub squared_steps: f32,
     pub presences: f32,
-    /// How often it was proposed, and the sum of a root of the chances of acceptance.
+    /// How often it was a candidate for a place, and the sum of its chances there.
     pub trials: f32,
     pub promise: f32,
+}
+
+impl SignatureTuning {
+    /// The standard deviation of its presence.
+    pub fn doubt(&self) -> f64 {
+        let presence = (self.typical / self.usual).min(1.0);
+        f64::from((presence * (1.0 - presence)).sqrt())
+    }
+
+    /// Notes its chance of filling a place, less most of what it owes to being seldom listed.
+    pub fn note_candidacy(&mut self, chance: f64) {
+        self.trials += 1.0;
+        self.promise += chance as f32 * self.appeal.sqrt().sqrt();
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -57,12 +77,12 @@ impl Tuning {
             (own.typical, own.usual, own.last) = (share as f32, share as f32, share as f32);
         }
         let (scores, score_sums) = (scores.to_vec(), vec![0.0; scores.len()]);
-        Self { signatures, scores, score_sums, proposals: FEWEST_PROPOSALS, stride: 8.0, sweeps: 0.0, looks: [0.0; 2] }
+        Self { signatures, scores, score_sums, proposals: FIRST_PROPOSALS, stride: 6.0, sweeps: 0.0, looks: [0.0; 2] }
     }
 
     /// The shorter the stride, the less the surrogate can be trusted, and the more steps go without it.
     pub fn plain_steps(&self) -> usize {
-        (PLAIN_EFFORT / self.stride) as usize
+        (PLAIN_EFFORT / (self.stride * self.stride)) as usize
     }
 
     pub fn typical_shares(&self) -> impl Iterator<Item = (usize, f64)> {
@@ -74,11 +94,13 @@ impl Tuning {
         let mut present = shares.iter().peekable();
         for (signature, own) in self.signatures.iter_mut().enumerate() {
             let share = present.next_if(|pair| pair.0 == signature).map_or(0.0, |pair| pair.1 as f32);
-            own.sum += share;
-            own.squares += share * share;
-            own.squared_steps += (share - own.last) * (share - own.last);
-            own.presences += f32::from(share > 0.0);
-            own.last = share;
+            if share > 0.0 || own.last > 0.0 {
+                own.sum += share;
+                own.squares += share * share;
+                own.squared_steps += (share - own.last) * (share - own.last);
+                own.presences += f32::from(share > 0.0);
+                own.last = share;
+            }
         }
         self.score_sums.iter_mut().zip(scores).for_each(|(sum, score)| *sum += score);
         self.sweeps += 1.0;
@@ -97,10 +119,11 @@ impl Tuning {
                 slowest = slowest.max(2.0 * (own.squares - own.sum * mean) / own.squared_steps);
             }
             let (trials, promise) = (own.trials, own.promise);
+            let presence = (own.presences / sweeps).max((promise + 0.05) / (trials + 1.0));
             *own = SignatureTuning {
-                typical: if mean > 1e-5 { mean } else { 0.0 },
+                typical: if mean > LEAST_TYPICAL { mean } else { 0.0 },
                 usual: if own.sum > 0.0 { (own.sum / own.presences).max(1e-9) } else { own.usual },
-                appeal: LEAST_APPEAL + (promise + 0.1) / (trials + 1.0),
+                appeal: (presence / NOTABLE_PRESENCE).clamp(LEAST_APPEAL, 1.0),
                 last: own.last,
                 trials: 0.7 * trials,
                 promise: 0.7 * promise,
@@ -111,10 +134,10 @@ impl Tuning {
             *score = std::mem::take(sum) / f64::from(sweeps);
         }
         if sets_effort {
-            let change = (slowest / SLOWNESS).clamp(0.6, 3.0);
+            let change = (slowest / SLOWNESS).clamp(0.5, 3.0);
             self.proposals = (self.proposals * change).clamp(FEWEST_PROPOSALS, MOST_PROPOSALS);
-            let acceptance = (accepted + 1.0) / (looks + 1.4);
-            self.stride = (self.stride * (acceptance / 0.7) * (acceptance / 0.7)).clamp(STRIDES.0, STRIDES.1);
+            let ease = (accepted + 1.0) / (looks + 1.4) / ACCEPTANCE;
+            self.stride = (self.stride * ease * ease).clamp(STRIDES.0, STRIDES.1);
         }
     }
 }

@@ -66,7 +66,7 @@ impl<'a> Driver<'a> {
         let next_plan = |verdict: &Verdict| {
             let mut next = plan.clone();
             if next.stop.is_none() {
-                next.go_on_or_stop(&self.schedule, lengths, verdict);
+                next.go_on_or_stop(&self.schedule, lengths, self.model.most_extension(), verdict);
             }
             next
         };

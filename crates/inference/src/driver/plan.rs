@@ -90,9 +90,15 @@ impl Plan {
     }
 
     /// Plans more sweeps after a round whose draws got `verdict`, or records why not.
-    pub(crate) fn go_on_or_stop(&mut self, schedule: &Schedule, lengths: Lengths, verdict: &Verdict) {
+    pub(crate) fn go_on_or_stop(
+        &mut self,
+        schedule: &Schedule,
+        lengths: Lengths,
+        most_extension: u64,
+        verdict: &Verdict,
+    ) {
         // A round that is nearly good enough is extended, rather than replaced.
-        let (fewest_draws, most_draws) = (lengths.draws.max(1), 2 * lengths.draws.max(1));
+        let (fewest_draws, most_draws) = (lengths.draws.max(1), most_extension.max(1) * lengths.draws.max(1));
         let done: u64 = self.rounds.iter().skip(schedule.stages.len()).map(Round::sweeps).sum();
         let (left, last) = (schedule.max_sweeps.saturating_sub(done), self.last());
         // The kept sweeps that would just meet the targets, with a margin for the estimate's error.
@@ -108,7 +114,12 @@ impl Plan {
         } else if verdict.converged() {
             self.stop = Some(Stop::Converged);
         } else if longer > last.draws && (wanted <= most_draws * last.thin || !can_replace) {
-            self.extend(longer);
+            // The worst of many R̂ overstates what is needed, so where there is room for several looks, they are taken.
+            self.extend(if most_extension > 2 {
+                longer.min((3 * last.draws / 2).next_multiple_of(50))
+            } else {
+                longer
+            });
         } else if can_replace {
             self.rounds.push(Round { draws: fewest_draws, thin, ..Round::default() });
         } else {
@@ -139,8 +150,9 @@ mod tests {
 
     #[test]
     fn a_run_that_never_converges_stops_within_its_cap() {
-        for (max_sweeps, shortfall) in
-            [8, 499, 777, 3000, 10_000, 1_000_000].into_iter().flat_map(|cap| [(cap, 1.01), (cap, 50.0)])
+        let cases = |cap| [(cap, 1.01, 2), (cap, 50.0, 2), (cap, 1.01, 4), (cap, 50.0, 4)];
+        for (max_sweeps, shortfall, most_extension) in
+            [8, 499, 777, 3000, 10_000, 1_000_000].into_iter().flat_map(cases)
         {
             let (schedule, lengths) = (Schedule { max_sweeps, ..Schedule::default() }, Lengths::default());
             let mut plan = Plan::new(&schedule, lengths);
@@ -148,6 +160,7 @@ mod tests {
                 plan.go_on_or_stop(
                     &schedule,
                     lengths,
+                    most_extension,
                     &Verdict { shortfall, faults: vec!["c".into()], ..Verdict::default() },
                 );
             }
@@ -164,8 +177,20 @@ mod tests {
             plan.go_on_or_stop(
                 &schedule,
                 lengths,
+                2,
                 &Verdict { shortfall, faults: vec!["c".into()], ..Verdict::default() },
             );
+            assert_eq!((plan.rounds.len(), plan.last().draws, plan.last().thin), expected);
+        }
+    }
+
+    #[test]
+    fn a_long_extension_is_looked_at_on_the_way() {
+        let (schedule, lengths) = (Schedule::default(), Lengths::default());
+        let mut plan = Plan::new(&schedule, lengths);
+        for (shortfall, expected) in [(3.0, (1, 400, 1)), (2.0, (1, 600, 1)), (2.0, (2, 250, 2))] {
+            let verdict = Verdict { shortfall, faults: vec!["c".into()], ..Verdict::default() };
+            plan.go_on_or_stop(&schedule, lengths, 4, &verdict);
             assert_eq!((plan.rounds.len(), plan.last().draws, plan.last().thin), expected);
         }
     }

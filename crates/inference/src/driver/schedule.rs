@@ -49,7 +49,7 @@ pub struct Stage {
 pub struct Lengths {
     /// Sweeps of warm-up.
     pub warmup: u64,
-    /// Draws from each chain. A round that nearly converges is extended to at most twice as many.
+    /// Draws from each chain.
     pub draws: u64,
 }
 

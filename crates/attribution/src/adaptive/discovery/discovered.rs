@@ -133,6 +133,10 @@ impl Model for Discovered {
         self.attribution.default_lengths()
     }
 
+    fn most_extension(&self) -> u64 {
+        self.attribution.most_extension()
+    }
+
     fn judge(&self, posterior: &Posterior) -> Verdict {
         self.attribution.judge(posterior)
     }

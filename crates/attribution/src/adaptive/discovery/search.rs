@@ -15,7 +15,7 @@ use crate::adaptive::chain::{Chain, observe};
 use crate::adaptive::sizes::{self, Standing};
 use crate::adaptive::state::{MOST_PRESENT, Observed};
 use crate::adaptive::stored::StoredChain;
-use crate::adaptive::tuning::Tuning;
+use crate::adaptive::tuning::{FEWEST_PROPOSALS, Tuning};
 use crate::adaptive::{Adaptive, Misfit};
 use crate::{AttributionError, Catalogue};
 
@@ -29,9 +29,8 @@ const LEAST_PRECISION_VARIANCE: f64 = 0.3;
 /// Without a catalogue, a search starts from the spectra of so many random tumours.
 const SEEDS: usize = 6;
 
-/// Sweeps in a cycle of trying and judging, and the proposals for each tumour in each of them.
+/// Sweeps in a cycle of trying and judging.
 const CYCLE: usize = 10;
-const PROPOSALS: f32 = 40.0;
 /// Trying ends after so many cycles in all, or so many without a new record of signatures.
 const MOST_CYCLES: usize = 50;
 const PATIENCE: usize = 10;
@@ -323,7 +322,7 @@ impl<'a> Search<'a> {
                 let Some(before) = origin.map(|at| tumour.tuning.signatures[at]) else { continue };
                 (own.appeal, own.trials, own.promise) = (before.appeal, before.trials, before.promise);
             }
-            tuning.proposals = if known > 0 { tuning.proposals } else { PROPOSALS };
+            tuning.proposals = if known > 0 { tuning.proposals } else { FEWEST_PROPOSALS };
             (tumour.shares, tumour.tuning) = (shares, tuning);
         }
         self.chain = Chain::new(assumptions.into(), std::mem::take(&mut old.observed), tumours, population);

@@ -109,6 +109,10 @@ impl Model for Joint {
         self.classes[0].default_lengths()
     }
 
+    fn most_extension(&self) -> u64 {
+        self.classes[0].most_extension()
+    }
+
     fn judge(&self, posterior: &Posterior) -> Verdict {
         self.classes[0].judge(posterior)
     }

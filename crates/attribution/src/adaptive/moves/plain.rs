@@ -30,17 +30,16 @@ impl Plain {
         Self { signatures: Vec::new(), shares: Vec::new(), means: [vec![0.0; channels], vec![0.0; channels]] }
     }
 
-    /// One birth, death or change of size. `appeals` is the running sum of the signatures' appeals.
+    /// One birth, death or change of size.
     pub fn step(
         &mut self,
         (given, presence): (Given, &Presence),
-        appeals: &[f64],
         tumour: &mut Tumour,
         fitted: Fitted,
         stream: &mut Stream,
     ) {
         self.shares.clone_from(&tumour.shares);
-        let Some(mut ln_ratio) = self.propose(given, appeals, tumour, stream) else { return };
+        let Some(mut ln_ratio) = self.propose(given, stream) else { return };
         let ln_support = |shares: &[(usize, f64)]| given.observed.ln_support(shares.iter().copied());
         ln_ratio +=
             if planted!(PlainStepsUnlinked) { 0.0 } else { ln_support(&self.shares) - ln_support(&tumour.shares) };
@@ -62,18 +61,16 @@ impl Plain {
     }
 
     /// Changes the shares, and returns the log ratio of their priors and of the proposals.
-    fn propose(&mut self, given: Given, appeals: &[f64], tumour: &Tumour, stream: &mut Stream) -> Option<f64> {
-        let (total, present) = (appeals[appeals.len() - 1], self.shares.len());
+    fn propose(&mut self, given: Given, stream: &mut Stream) -> Option<f64> {
+        let (signatures, present) = (given.assumptions.signatures(), self.shares.len());
         let ln_birth = |signature: usize, ln_share: f64, among: usize| {
-            let (size, chance) =
-                (given.population.sizes[signature], f64::from(tumour.tuning.signatures[signature].appeal) / total);
+            let size = given.population.sizes[signature];
             let among = if planted!(DeathsTakenForCertain) { 1.0 } else { among as f64 };
-            size.ln_constant() + size.ln_kernel(ln_share) + ln(RANGE / (chance * among))
+            size.ln_constant() + size.ln_kernel(ln_share) + ln(RANGE * signatures as f64 / among)
         };
         match stream.below(3) {
             0 => {
-                let (point, ln_share) = (stream.uniform() * total, -RANGE * stream.uniform());
-                let signature = appeals.partition_point(|&sum| sum < point);
+                let (signature, ln_share) = (stream.below(signatures), -RANGE * stream.uniform());
                 let place = self.shares.binary_search_by_key(&signature, |pair| pair.0).err()?;
                 self.shares.insert(place, (signature, exp(ln_share)));
                 (present < MOST_PRESENT).then(|| ln_birth(signature, ln_share, present + 1))

@@ -11,6 +11,7 @@ use rayon::prelude::*;
 
 use crate::adaptive::chain::Chain;
 use crate::adaptive::likelihood::{Scatter, multipliers};
+use crate::adaptive::scalar::fill_normals;
 use crate::catalogue::BACKGROUND;
 use crate::lanes::{LANES, vector};
 
@@ -107,7 +108,8 @@ impl Chain {
             (self.cells(block), Vec::from_iter(self.population.spectra.rows().map(in_block)));
         for (signature, step) in steps.iter().enumerate() {
             if !step.carriers.is_empty() || stream.uniform() < IDLE_VISITS {
-                let variates = [[(); LANES].map(|()| stream.normal()), [(); LANES].map(|()| stream.uniform())];
+                let mut variates = [[0.0; LANES], [(); LANES].map(|()| stream.uniform())];
+                fill_normals(stream, &mut variates[0]);
                 dispatch!(level(), simd => self.move_weights(simd, (signature, block), step, &mut weights, &mut cells, variates));
             }
         }

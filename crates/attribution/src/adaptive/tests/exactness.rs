@@ -67,8 +67,10 @@ fn draw_tumour(assumptions: &Assumptions, population: &Population, stream: &mut 
     let ln_precision = Normal { mean: population.ln_precision, variance: assumptions.precision_variance }.draw(stream);
     // The tuning knows nothing of the truth.
     let mut tuning = Tuning::new(&[(0, 0.2), (2, 0.2), (3, 0.2)], &vec![0.3; scores.len()], [0.2; 4].into_iter());
-    tuning.signatures.iter_mut().zip([3.0, 0.5, 1.0, 2.0]).for_each(|(own, appeal)| own.appeal = appeal);
-    (tuning.proposals, tuning.stride) = (24.0, 4.0);
+    for (own, (appeal, usual)) in tuning.signatures.iter_mut().zip([(1.0, 0.3), (0.3, 0.2), (0.7, 0.5), (0.5, 0.25)]) {
+        (own.appeal, own.usual) = (appeal, usual);
+    }
+    (tuning.proposals, tuning.stride) = (12.0, 4.0);
     Some(Tumour { shares, scores, ln_precision, group, tuning })
 }
 
@@ -98,6 +100,11 @@ fn chain_at_truth(assumptions: &Arc<Assumptions>, stream: &mut Stream) -> Chain 
         }
     }
     chain
+}
+
+/// Leaves each tumour few jumps, and the most plain steps.
+fn favour_plain_steps(chain: &mut Chain) {
+    chain.tumours.iter_mut().for_each(|tumour| (tumour.tuning.proposals, tumour.tuning.stride) = (2.0, 2.0));
 }
 
 fn statistics(chain: &Chain) -> Vec<f64> {
@@ -162,13 +169,24 @@ fn moves_of_a_tumour_are_exact() {
     let bugs = [
         Bug::NoJacobian,
         Bug::NothingGivenBack,
-        Bug::AppealUnnormalised,
+        Bug::CandidatesTakenForEqual,
+        Bug::SwitchesTakenForSymmetric,
+        Bug::ShortlistForgotten,
+        Bug::LeewayForgotten,
         Bug::SurrogateTrusted,
         Bug::ScoresWander,
         Bug::NoisePriorIgnored,
-        Bug::DeathsTakenForCertain,
     ];
-    check(loose(1), 3000, &bugs, Chain::move_tumours);
+    check(loose(1), 4000, &bugs, Chain::move_tumours);
+    check(loose(1), 20_000, &[Bug::PlacesUnnormalised], Chain::move_tumours);
+}
+
+#[test]
+fn plain_steps_are_exact() {
+    check(loose(1), 3000, &[Bug::DeathsTakenForCertain], |chain, key| {
+        favour_plain_steps(chain);
+        chain.move_tumours(key);
+    });
 }
 
 #[test]
@@ -227,9 +245,10 @@ fn sweeps_over_linked_classes_are_exact() {
     let ends = [End { class: 0, signature: 3 }, End { class: 1, signature: 0 }];
     let bonds = [Bond { ends, strength: 5.0, costs: [2.5, 2.5] }];
     assert_exact(&"linked classes", Z_LIMIT, &[Bug::LinksOneWay, Bug::PlainStepsUnlinked], || {
-        let pairs = (0..6000).map(|replicate| {
+        let pairs = (0..10_000).map(|replicate| {
             let key = Key::new(4).child(replicate);
             let mut chains = classes_at_truth(&classes, &bonds, &mut key.stream());
+            chains.iter_mut().filter(|_| replicate % 2 == 0).for_each(favour_plain_steps);
             let before = chains.each_ref().map(statistics).concat();
             (0..3).for_each(|step| crate::adaptive::joint::chain::sweep(&mut chains, &bonds, key.child(step)));
             [before, chains.each_ref().map(statistics).concat()]

@@ -1,0 +1,205 @@
+//! A walk over one tumour's mixtures by reversible jumps (Green 1995), under the surrogate likelihood.
+//!
+//! Each way to propose returns the chance of the way back over that of the way there, or nothing if there is no way.
+
+use mbn_core_distributions::Stream;
+
+use crate::adaptive::assumptions::Assumptions;
+use crate::adaptive::candidates::Candidates;
+use crate::adaptive::likelihood::Scatter;
+use crate::adaptive::mixture::{Mixture, Terms};
+use crate::adaptive::presence::Presence;
+use crate::adaptive::scalar::{exp, ln};
+use crate::adaptive::shortlist::Shortlist;
+use crate::adaptive::state::{Given, MOST_PRESENT, Tumour};
+use crate::adaptive::surrogate::Surrogate;
+use crate::adaptive::tuning::Tuning;
+
+#[derive(Clone, Copy)]
+enum Jump {
+    Switch(usize),
+    Resize,
+    Refill(usize),
+}
+
+#[rustfmt::skip]
+const JUMPS: [Jump; 24] = {
+    use Jump::{Refill, Resize, Switch};
+    [
+        Switch(1), Switch(1), Switch(2), Switch(2), Switch(2), Switch(3), Switch(3), Switch(4),
+        Resize, Resize, Resize, Resize, Resize, Resize,
+        Refill(1), Refill(1), Refill(1), Refill(1), Refill(1), Refill(2), Refill(2), Refill(2), Refill(2), Refill(2),
+    ]
+};
+
+/// Where the doubts sum to less than this, switches are that much rarer.
+const FULL_DOUBT: f64 = 0.5;
+/// How often an empty place is refilled, beside the signatures' fragilities.
+const EMPTY_PLACE: f64 = 1.0;
+
+pub(super) struct Walk {
+    pub list: Shortlist,
+    pub surrogate: Surrogate,
+    pub mixture: Box<Mixture>,
+    /// The mixture's log posterior density under the surrogate.
+    pub ln_density: f64,
+    proposal: Box<Mixture>,
+    candidates: Candidates,
+    /// By place in the list: the running sum of the doubts, and how often that signature's place is refilled.
+    doubts: Vec<f64>,
+    fragilities: Vec<f64>,
+}
+
+impl Walk {
+    pub fn new(assumptions: &Assumptions) -> Self {
+        Self {
+            list: Shortlist::default(),
+            surrogate: Surrogate::new(assumptions),
+            mixture: Mixture::new(),
+            ln_density: 0.0,
+            proposal: Mixture::new(),
+            candidates: Candidates::default(),
+            doubts: Vec::new(),
+            fragilities: Vec::new(),
+        }
+    }
+
+    /// Takes up a tumour. False if its shares are out of all range.
+    pub fn start(
+        &mut self,
+        (given, presence): (Given, &Presence),
+        tumour: &Tumour,
+        scatter: Scatter,
+        stream: &mut Stream,
+    ) -> bool {
+        let (list, surrogate, tuning) = (&mut self.list, &mut self.surrogate, &tumour.tuning);
+        list.draw(tumour, stream);
+        surrogate.fit(given, &list.signatures, tuning, scatter);
+        list.set_priors(given, presence, tuning, surrogate);
+        let shares = || tumour.shares.iter().filter_map(|&(signature, share)| Some((list.place(signature)?, share)));
+        shares().for_each(|pair| surrogate.prepare(pair.0));
+        self.mixture.set((surrogate, list), shares());
+        self.doubts.clear();
+        self.fragilities.clear();
+        for &signature in &list.signatures {
+            let doubt = tuning.signatures[signature].doubt();
+            self.doubts.push(self.doubts.last().unwrap_or(&0.0) + doubt);
+            self.fragilities.push(given.assumptions.fragility[signature] + doubt);
+        }
+        let density = ln_density((surrogate, list), &self.mixture, (given, presence));
+        density.map(|density| self.ln_density = density).is_some()
+    }
+
+    /// One jump, whose log ratio of acceptance is first brought up to `leeway` nearer to 0.
+    /// If it moved, returns the part of that ratio which is still to be judged.
+    pub fn jump(
+        &mut self,
+        target: (Given, &Presence),
+        tuning: &mut Tuning,
+        leeway: f64,
+        stream: &mut Stream,
+    ) -> Option<f64> {
+        let ratio = match JUMPS[stream.below(JUMPS.len())] {
+            Jump::Switch(count) => self.switch(count, stream),
+            Jump::Resize => Some(self.resize(stream)),
+            Jump::Refill(places) => self.refill(places, tuning, stream),
+        };
+        let (ratio, proposal) = (ratio.filter(|ratio| ratio.is_normal())?, &mut self.proposal);
+        let ln_proposal = ln_density((&self.surrogate, &self.list), proposal, target)?;
+        let ln_ratio = ln(ratio) + ln_proposal - self.ln_density;
+        let deferred = ln_ratio.clamp(-leeway, leeway);
+        (stream.uniform() < exp((ln_ratio - deferred).clamp(-200.0, 1.0))).then(|| {
+            proposal.settle();
+            proposal.signatures().iter().for_each(|&member| self.surrogate.prepare(member));
+            std::mem::swap(&mut self.mixture, proposal);
+            self.ln_density = ln_proposal;
+            deferred
+        })
+    }
+
+    /// Gives one signature another share.
+    fn resize(&mut self, stream: &mut Stream) -> f64 {
+        let (terms, place) = ((&self.surrogate, &self.list), stream.below(self.mixture.signatures().len()));
+        self.proposal.copy(&self.mixture);
+        self.proposal.take_out(terms, place) / self.proposal.put_in(terms, self.mixture.signatures()[place], stream)
+    }
+
+    /// Frees one or two places, each of which may have been empty, and fills them from the candidates or with nothing.
+    fn refill(&mut self, places: usize, tuning: &mut Tuning, stream: &mut Stream) -> Option<f64> {
+        let (proposal, candidates, fragilities, mut ratio) =
+            (&mut self.proposal, &mut self.candidates, &self.fragilities, 1.0);
+        let total =
+            |mixture: &Mixture| EMPTY_PLACE + mixture.signatures().iter().map(|&own| fragilities[own]).sum::<f64>();
+        let chance_of_freeing = |mixture: &Mixture, member: Option<usize>| {
+            member.map_or(EMPTY_PLACE, |own| fragilities[own])
+                / if planted!(PlacesUnnormalised) { 1.0 } else { total(mixture) }
+        };
+        proposal.copy(&self.mixture);
+        for turn in 0..places {
+            let (terms, mut point) = ((&self.surrogate, &self.list), stream.uniform() * total(proposal));
+            let place = proposal.signatures().iter().position(|&own| {
+                point -= fragilities[own];
+                point < 0.0
+            });
+            let going = place.map(|place| proposal.signatures()[place]);
+            ratio /= chance_of_freeing(proposal, going);
+            ratio *= Some(place.map_or(1.0, |place| proposal.take_out(terms, place))).filter(|&back| back > 0.0)?;
+            candidates.weigh(terms, proposal, turn == 0);
+            ratio *= if planted!(CandidatesTakenForEqual) { 0.2 } else { candidates.chance(going) };
+        }
+        if places > 1 {
+            let listed = self.list.signatures.iter().zip(candidates.chances());
+            listed.for_each(|(&signature, chance)| tuning.signatures[signature].note_candidacy(chance));
+        }
+        for turn in 0..places {
+            if turn > 0 {
+                proposal.settle();
+                proposal.signatures().iter().for_each(|&member| self.surrogate.prepare(member));
+                candidates.weigh((&self.surrogate, &self.list), proposal, true);
+            }
+            let coming = candidates.draw(stream);
+            ratio /= if planted!(CandidatesTakenForEqual) { 0.2 } else { candidates.chance(coming) };
+            if let Some(signature) = coming {
+                if proposal.signatures().len() == MOST_PRESENT {
+                    return None;
+                }
+                ratio /= proposal.put_in((&self.surrogate, &self.list), signature, stream);
+            }
+            ratio *= chance_of_freeing(proposal, coming);
+        }
+        (!proposal.signatures().is_empty()).then_some(ratio)
+    }
+
+    /// Switches on or off so many of the signatures that are in doubt. The same ones in the other order undo that.
+    fn switch(&mut self, count: usize, stream: &mut Stream) -> Option<f64> {
+        let (total, mut chosen) = (self.doubts.last()?.max(FULL_DOUBT), [usize::MAX; 4]);
+        for at in 0..count {
+            let point = stream.uniform() * total;
+            let signature = self.doubts.partition_point(|&sum| sum < point);
+            chosen[at] = Some(signature).filter(|own| *own < self.doubts.len() && !chosen.contains(own))?;
+        }
+        let (chosen, present) = (&chosen[..count], self.mixture.signatures());
+        let going = chosen.iter().filter(|own| present.contains(own)).count();
+        if !(1..=MOST_PRESENT).contains(&(present.len() + count - 2 * going)) {
+            return None;
+        }
+        let (proposal, mut ratio) = (&mut self.proposal, 1.0);
+        proposal.copy(&self.mixture);
+        for signature in chosen {
+            if let Some(place) = proposal.signatures().iter().position(|own| own == signature) {
+                let back = proposal.take_out((&self.surrogate, &self.list), place);
+                ratio *= if planted!(SwitchesTakenForSymmetric) { 1.0 } else { back };
+            }
+        }
+        for &signature in chosen.iter().filter(|own| !present.contains(own)) {
+            self.surrogate.prepare(signature);
+            ratio /= proposal.put_in((&self.surrogate, &self.list), signature, stream);
+        }
+        Some(ratio)
+    }
+}
+
+fn ln_density((surrogate, list): Terms, mixture: &Mixture, (given, presence): (Given, &Presence)) -> Option<f64> {
+    let ln_prior = mixture.ln_prior(list, presence)? + given.observed.ln_support(mixture.pairs(list));
+    Some(ln_prior + surrogate.ln_likelihood(mixture.signatures(), mixture.shares()))
+}
