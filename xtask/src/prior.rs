@@ -26,6 +26,24 @@ fn is_latecomer(name: &str) -> bool {
     ["SBS39", "SBS10c"].contains(&name) || last.zip(number).is_some_and(|(last, number)| number > last.1)
 }
 
+/// Chances of a sporadic case that these genomes, mostly untreated primaries, cannot teach. A mutagen or a treatment
+/// can leave a little in any patient. A defect of repair makes most of a tumour, and these forms of it, when small
+/// and alone, mostly stand in for misfit.
+const SPORADIC: [(&[&str], f64); 2] = [
+    (&["SBS4", "SBS7a", "SBS7b", "SBS11", "SBS22a", "SBS24", "SBS31", "SBS35"], 0.7),
+    (&["SBS6", "SBS10c", "SBS14", "SBS15", "SBS20"], 0.08),
+];
+
+fn with_known_chances(prior: &AdaptivePrior) -> Result<AdaptivePrior> {
+    let mut prior = serde_json::to_value(prior)?;
+    for signature in prior["signatures"].as_array_mut().context("the prior has no signatures")? {
+        if let Some((_, chance)) = SPORADIC.iter().find(|known| known.0.iter().any(|name| signature["name"] == *name)) {
+            signature["sporadic"] = json!(chance);
+        }
+    }
+    Ok(serde_json::from_value(prior)?)
+}
+
 /// Every tenth genome stays out of the fit, so that the prior can be scored on it.
 pub fn is_left_out(place: usize) -> bool {
     place.is_multiple_of(10)
@@ -114,7 +132,7 @@ impl Prior {
         let faults = run.summary["faults"].as_array().into_iter().flatten().filter_map(Value::as_str);
         faults.filter(|fault| !fault.contains("exposures above")).for_each(|fault| println!("not converged: {fault}"));
         println!("{builtin}: {} sweeps, {:.0} s, {}", run.summary["sweeps"], run.seconds, run.memory());
-        Ok((read(&run.folder.join("prior.json"))?.classes.remove(0), channels.into()))
+        Ok((with_known_chances(&read(&run.folder.join("prior.json"))?.classes[0])?, channels.into()))
     }
 }
 

@@ -32,7 +32,7 @@ mbn_testing::bugs! {
     NothingGivenBack,
     PlacesUnnormalised,
     CandidatesTakenForEqual,
-    SwitchesTakenForSymmetric,
+    SwitchesOnlyOn,
     ShortlistForgotten,
     LeewayForgotten,
     DigitsRepeat,

@@ -180,15 +180,14 @@ impl Walk {
         }
         let (chosen, present) = (&chosen[..count], self.mixture.signatures());
         let going = chosen.iter().filter(|own| present.contains(own)).count();
-        if !(1..=MOST_PRESENT).contains(&(present.len() + count - 2 * going)) {
+        if !(1..=MOST_PRESENT).contains(&(present.len() + count - 2 * going)) || planted!(SwitchesOnlyOn) && going > 0 {
             return None;
         }
         let (proposal, mut ratio) = (&mut self.proposal, 1.0);
         proposal.copy(&self.mixture);
         for signature in chosen {
             if let Some(place) = proposal.signatures().iter().position(|own| own == signature) {
-                let back = proposal.take_out((&self.surrogate, &self.list), place);
-                ratio *= if planted!(SwitchesTakenForSymmetric) { 1.0 } else { back };
+                ratio *= proposal.take_out((&self.surrogate, &self.list), place);
             }
         }
         for &signature in chosen.iter().filter(|own| !present.contains(own)) {

@@ -106,6 +106,21 @@ fn misfit_is_what_the_tumours_share_and_not_their_own_scatter() {
 }
 
 #[test]
+fn the_scatter_of_one_tall_channel_is_no_misfit() {
+    let mut spectra = random_spectra(2, 78);
+    spectra.row_mut(0).iter_mut().for_each(|weight| *weight *= 0.13);
+    spectra.row_mut(0)[0] += 0.87;
+    let stream = &mut Stream::new(5);
+    let count = |(_, channel)| {
+        let scatter = gamma(stream, 2.0) / 2.0;
+        poisson(stream, 2500.0 * spectra.row(0)[channel] * scatter)
+    };
+    let counts = Counts::from_dense(Array2::from_shape_fn((100, 78), count).view()).unwrap();
+    let misfit = Misfit::measure(&Catalogue::new(&spectra).unwrap(), &counts);
+    assert!(misfit.level < 0.2, "{misfit:?}");
+}
+
+#[test]
 fn extreme_shapes_and_totals_are_attributed() {
     for (signatures, channels, shared) in [(1, 1, 0.0), (1, 7, 0.1), (40, 1536, 0.0), (30, 96, 0.0), (30, 96, 0.05)] {
         let spectra = random_spectra(signatures, channels);

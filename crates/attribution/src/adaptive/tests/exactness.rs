@@ -166,19 +166,25 @@ fn sweeps_under_a_held_prior_are_exact() {
 
 #[test]
 fn moves_of_a_tumour_are_exact() {
+    let bugs =
+        [Bug::NoJacobian, Bug::NothingGivenBack, Bug::SurrogateTrusted, Bug::ScoresWander, Bug::NoisePriorIgnored];
+    check(loose(1), 4000, &bugs, Chain::move_tumours);
+}
+
+#[test]
+fn jumps_are_exact() {
     let bugs = [
-        Bug::NoJacobian,
-        Bug::NothingGivenBack,
+        Bug::PlacesUnnormalised,
         Bug::CandidatesTakenForEqual,
-        Bug::SwitchesTakenForSymmetric,
+        Bug::SwitchesOnlyOn,
         Bug::ShortlistForgotten,
         Bug::LeewayForgotten,
-        Bug::SurrogateTrusted,
-        Bug::ScoresWander,
-        Bug::NoisePriorIgnored,
     ];
-    check(loose(1), 4000, &bugs, Chain::move_tumours);
-    check(loose(1), 20_000, &[Bug::PlacesUnnormalised], Chain::move_tumours);
+    // At the longest stride there are no plain steps to make up for a fault.
+    check(loose(1), 12_000, &bugs, |chain, key| {
+        chain.tumours.iter_mut().for_each(|tumour| (tumour.tuning.proposals, tumour.tuning.stride) = (20.0, 10.0));
+        chain.move_tumours(key);
+    });
 }
 
 #[test]
