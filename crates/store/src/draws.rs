@@ -14,6 +14,7 @@ use arrow_array::{ArrayRef, ArrowPrimitiveType, PrimitiveArray, RecordBatch, UIn
 use mbn_inference::{Chunk, Values};
 use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
 use parquet::arrow::{ArrowWriter, ProjectionMask};
+use parquet::basic::Compression;
 use parquet::file::properties::{EnabledStatistics, WriterProperties};
 
 use crate::error::Result;
@@ -21,12 +22,25 @@ use crate::{At, Pending, StoreError};
 
 pub(crate) fn write(path: &Path, chunk: Chunk, values: Values) -> Result<()> {
     match values {
-        Values::Single(values) => write_as::<Float32Type>(path, chunk, values),
-        Values::Double(values) => write_as::<Float64Type>(path, chunk, values),
+        Values::Single(values) => {
+            let is_sparse = 2 * values.iter().filter(|&&value| value == 0.0).count() > values.len();
+            write_as::<Float32Type>(
+                path,
+                chunk,
+                values,
+                if is_sparse { Compression::SNAPPY } else { Compression::UNCOMPRESSED },
+            )
+        }
+        Values::Double(values) => write_as::<Float64Type>(path, chunk, values, Compression::UNCOMPRESSED),
     }
 }
 
-fn write_as<T: ArrowPrimitiveType>(path: &Path, Chunk { table, number, .. }: Chunk, all: &[T::Native]) -> Result<()> {
+fn write_as<T: ArrowPrimitiveType>(
+    path: &Path,
+    Chunk { table, number, .. }: Chunk,
+    all: &[T::Native],
+    compression: Compression,
+) -> Result<()> {
     let (width, draws, first) =
         (table.columns.len(), all.len() / table.values().max(1), number * table.draws_per_chunk);
     let (pending, mut writer) = (Pending::create(path)?, None);
@@ -48,9 +62,9 @@ fn write_as<T: ArrowPrimitiveType>(path: &Path, Chunk { table, number, .. }: Chu
         let batch = RecordBatch::try_from_iter(columns).at("write", path)?;
         let writer = match &mut writer {
             Some(writer) => writer,
-            unopened => {
-                unopened.insert(ArrowWriter::try_new(pending.file()?, batch.schema(), Some(plain())).at("write", path)?)
-            }
+            unopened => unopened.insert(
+                ArrowWriter::try_new(pending.file()?, batch.schema(), Some(plain(compression))).at("write", path)?,
+            ),
         };
         writer.write(&batch).and_then(|()| writer.flush()).at("write", path)?;
     }
@@ -58,11 +72,11 @@ fn write_as<T: ArrowPrimitiveType>(path: &Path, Chunk { table, number, .. }: Chu
     pending.commit()
 }
 
-/// Random numbers do not compress, and a group of rows must stay one row group.
-fn plain() -> WriterProperties {
+/// Random numbers do not compress, though the zeros of absent signatures do. A group of rows must stay one row group.
+fn plain(compression: Compression) -> WriterProperties {
     let builder =
         WriterProperties::builder().set_dictionary_enabled(false).set_statistics_enabled(EnabledStatistics::None);
-    builder.set_max_row_group_row_count(None).build()
+    builder.set_compression(compression).set_max_row_group_row_count(None).build()
 }
 
 /// As [`Store::read_draws`](mbn_inference::Store::read_draws).

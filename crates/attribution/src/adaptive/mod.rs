@@ -233,12 +233,12 @@ impl Model for Adaptive {
     }
 
     fn default_lengths(&self) -> Lengths {
-        Lengths { warmup: 60, draws: 300 }
+        Lengths { warmup: 100, draws: 200 }
     }
 
     /// A tumour's rare stay in another explanation needs more draws, and spoils none.
     fn most_extension(&self) -> u64 {
-        6
+        4
     }
 
     /// An attribution is about its exposures; the global quantities need only be roughly known.

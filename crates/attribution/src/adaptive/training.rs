@@ -14,7 +14,7 @@ use super::kernel::ln_spectra;
 use super::learned::Means;
 use super::prior::KnownSignature;
 use super::sizes::{self, Standing};
-use super::tuning::FEWEST_PROPOSALS;
+use super::tuning::FIRST_PROPOSALS;
 use super::{Adaptive, AdaptivePrior, Knowledge, Misfit};
 use crate::AttributionError;
 
@@ -55,7 +55,7 @@ impl AdaptivePrior {
         let assumptions = model.assumptions_for_search(background, latecomers);
         let observed = observe(&model.catalogue, &model.block.train);
         let mut chain = Chain::start(assumptions.into(), &model.catalogue, observed, key.child(1));
-        chain.tumours.iter_mut().for_each(|tumour| tumour.tuning.proposals = FEWEST_PROPOSALS);
+        chain.tumours.iter_mut().for_each(|tumour| tumour.tuning.proposals = FIRST_PROPOSALS);
         let mut sightings = vec![[0.0; 2]; chain.assumptions.signatures()];
         for sweep in 0..SWEEPS + SWEEPS_WITH_ALL {
             if sweep == SWEEPS {

@@ -3,9 +3,11 @@
 //! Sweeps only add to the running sums here; the values that moves read change in `tune` alone.
 
 /// A tumour gets more proposals until its slowest share has this 1 / (1 − autocorrelation).
-const SLOWNESS: f32 = 2.5;
-pub(super) const FEWEST_PROPOSALS: f32 = 12.0;
-const FIRST_PROPOSALS: f32 = 16.0;
+const SLOWNESS: f32 = 2.1;
+pub(super) const FIRST_PROPOSALS: f32 = 16.0;
+/// Warm-up is too short to see a slow switch, so the fewest proposals rise through this range with the share in doubt.
+const FEWEST_PROPOSALS: (f32, f32) = (8.0, 40.0);
+const PROPOSALS_FOR_DOUBT: f32 = 100.0;
 pub(super) const MOST_PROPOSALS: f32 = 400.0;
 /// The fewest and the most proposals between two looks at the exact likelihood, and the share of looks that should accept.
 pub(super) const STRIDES: (f32, f32) = (2.0, 10.0);
@@ -135,7 +137,9 @@ impl Tuning {
         }
         if sets_effort {
             let change = (slowest / SLOWNESS).clamp(0.5, 3.0);
-            self.proposals = (self.proposals * change).clamp(FEWEST_PROPOSALS, MOST_PROPOSALS);
+            let in_doubt: f32 = self.signatures.iter().map(|own| own.doubt() as f32 * own.usual).sum();
+            let fewest = (FEWEST_PROPOSALS.0 + PROPOSALS_FOR_DOUBT * in_doubt).min(FEWEST_PROPOSALS.1);
+            self.proposals = (self.proposals * change).clamp(fewest, MOST_PROPOSALS);
             let ease = (accepted + 1.0) / (looks + 1.4) / ACCEPTANCE;
             self.stride = (self.stride * ease * ease).clamp(STRIDES.0, STRIDES.1);
         }

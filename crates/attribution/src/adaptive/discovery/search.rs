@@ -15,7 +15,7 @@ use crate::adaptive::chain::{Chain, observe};
 use crate::adaptive::sizes::{self, Standing};
 use crate::adaptive::state::{MOST_PRESENT, Observed};
 use crate::adaptive::stored::StoredChain;
-use crate::adaptive::tuning::{FEWEST_PROPOSALS, Tuning};
+use crate::adaptive::tuning::{FIRST_PROPOSALS, Tuning};
 use crate::adaptive::{Adaptive, Misfit};
 use crate::{AttributionError, Catalogue};
 
@@ -322,7 +322,7 @@ impl<'a> Search<'a> {
                 let Some(before) = origin.map(|at| tumour.tuning.signatures[at]) else { continue };
                 (own.appeal, own.trials, own.promise) = (before.appeal, before.trials, before.promise);
             }
-            tuning.proposals = if known > 0 { tuning.proposals } else { FEWEST_PROPOSALS };
+            tuning.proposals = if known > 0 { tuning.proposals } else { FIRST_PROPOSALS };
             (tumour.shares, tumour.tuning) = (shares, tuning);
         }
         self.chain = Chain::new(assumptions.into(), std::mem::take(&mut old.observed), tumours, population);
