@@ -22,7 +22,7 @@ const LIFT: f64 = 0.3;
 const PRECISION_VARIANCE: f64 = 1.8;
 /// Groups form only if they, more than chance, say what to expect. So with several, sporadic occurrence is
 /// this much rarer, and the toll is lower to make up for it.
-const SPORADIC_IN_GROUPS: f64 = 0.25;
+const SPORADIC_IN_GROUPS: f64 = 0.4;
 const TOLL_IN_GROUPS: f64 = 2.0;
 /// The relative error of a large weight, in a spectrum that a prior has bent already and in one that none has.
 const BENT_ERROR: f64 = 0.05;
