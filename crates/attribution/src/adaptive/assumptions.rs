@@ -31,7 +31,7 @@ const UNBENT_ERROR: f64 = 0.08;
 const REACH: [f64; 2] = [0.4, 0.35];
 /// A weight of so many times the mean one has twice the relative variance of a large one.
 const SMALL_WEIGHT: f64 = 1.5;
-/// How much a common signature narrows a background's weight, by the square of its own over that.
+/// How much a common signature narrows another's weight, by the square of its own over that.
 const RIVALRY: f64 = 0.1;
 const BACKGROUND_FRAGILITY: f64 = 0.25;
 /// More tumours than this say little more about a spectrum, as their errors are not independent.
@@ -134,7 +134,7 @@ impl Assumptions {
             }
         }
         let prevalences = Vec::from_iter((0..signatures).map(overall));
-        for index in (0..signatures).filter(|&index| is_background(index) && sizes::is_flat(spectrum(index))) {
+        for index in (0..signatures).filter(|&index| known(index).is_some()) {
             narrow_where_rivals_peak(&mut widths.row_mut(index)[..channels], index, &spectra, &prevalences);
         }
         let rarity = |index| if groups > 1 && !is_background(index) { SPORADIC_IN_GROUPS } else { 1.0 };
@@ -201,11 +201,11 @@ impl Assumptions {
     }
 }
 
-/// A flat background that could rise at the peaks of a common signature would take that signature's mutations.
-fn narrow_where_rivals_peak(widths: &mut [f64], background: usize, spectra: &Matrix, prevalences: &[f64]) {
+/// A spectrum that could rise at the peaks of a common signature would take that signature's mutations.
+fn narrow_where_rivals_peak(widths: &mut [f64], signature: usize, spectra: &Matrix, prevalences: &[f64]) {
     let least = 0.3 / widths.len() as f64;
-    for (channel, (width, own)) in widths.iter_mut().zip(spectra.row(background)).enumerate() {
-        let rivals = spectra.rows().zip(prevalences).enumerate().filter(|rival| rival.0 != background);
+    for (channel, (width, own)) in widths.iter_mut().zip(spectra.row(signature)).enumerate() {
+        let rivals = spectra.rows().zip(prevalences).enumerate().filter(|rival| rival.0 != signature);
         let rivalry: f64 =
             rivals.map(|(_, (rival, prevalence))| prevalence * (rival[channel] / own.max(least)).powi(2)).sum();
         *width /= (1.0 + RIVALRY * rivalry).sqrt();

@@ -51,9 +51,10 @@ impl Misfit {
         let (mut pooled, mut variances) = (Array1::zeros(catalogue.channels()), Array1::zeros(catalogue.channels()));
         for own in samples.iter().map(|&sample| dense(sample)) {
             // Beyond the size at which scatter outweighs counting, a larger tumour says no more.
-            // The size is of roots, as a total would follow the scatter of one tall channel, and so bias its mean.
-            let size = own.mapv(f64::sqrt).sum() / own.len() as f64;
-            let weight = 1.0 / (1.0 + size * size * (scatter + 0.003));
+            // The tallest channel counts as the second, or the weight would follow its scatter and bias its mean.
+            let [first, second] =
+                own.iter().fold([0f64; 2], |[first, second], &count| [first.max(count), second.max(first.min(count))]);
+            let weight = 1.0 / (1.0 + (own.sum() - first + second) / own.len() as f64 * (scatter + 0.003));
             pooled.scaled_add(weight, &own);
             let variance =
                 |count: f64| count + 0.5 / samples.len() as f64 + scatter / (1.0 + scatter) * count * (count - 1.0);

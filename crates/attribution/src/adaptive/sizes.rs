@@ -32,11 +32,6 @@ pub(super) fn contrast(spectrum: &[f64]) -> f64 {
     (spectrum.len() as f64 * spectrum.iter().map(|weight| weight * weight).sum::<f64>() - 0.95).sqrt()
 }
 
-/// Whether it has no peaks to speak of, as SBS5 has none and SBS1 has.
-pub(super) fn is_flat(spectrum: &[f64]) -> bool {
-    contrast(spectrum) < 2.0
-}
-
 /// The priors of the mean of a signature's ln share, and of the logarithm of its deviation, at a `level` of misfit.
 ///
 /// Under misfit, shares span from the smallest that can be told from it to most of a tumour. The flatter a

@@ -23,7 +23,8 @@ fn robust_matches(sandbox: &Sandbox, run: &str) -> Vec<String> {
 #[test]
 fn found_signatures_match_the_truth_and_feed_an_attribution() {
     let sandbox = cohort(60);
-    let said = sandbox.ok(&format!("discover cohort/counts.tsv {QUICKLY} --out run")).1;
+    // One search often keeps a blend of two signatures, and two may keep the same one, so all four are run.
+    let said = sandbox.ok("discover cohort/counts.tsv --warmup 20 --draws 20 --out run").1;
     assert!(said.contains("found 4 signatures") && !said.contains("too few"), "{said}");
     assert_eq!(robust_matches(&sandbox, "run"), ["SBS1", "SBS13", "SBS17b", "SBS4"]);
     let spectra = sandbox.table("run/discovered_spectra.tsv");
@@ -33,12 +34,13 @@ fn found_signatures_match_the_truth_and_feed_an_attribution() {
             .filter(|row| number(row, "mean") > 0.01)
             .all(|row| number(row, "q025") < number(row, "mean") && number(row, "mean") < number(row, "q975"))
     );
-    sandbox
-        .ok(&format!("attribute cohort/counts.tsv --signatures run/signatures.tsv --prior none {QUICKLY} --out again"));
+    sandbox.ok(
+        "attribute cohort/counts.tsv --signatures run/signatures.tsv --prior none --warmup 20 --draws 20 --out again",
+    );
     for (found, again) in sandbox.table("run/exposures.tsv").iter().zip(sandbox.table("again/exposures.tsv")) {
         assert!((number(found, "mean") - number(&again, "mean")).abs() < 0.02, "{found:?}");
     }
-    sandbox.ok("discover cohort/counts.tsv --chains 2 --warmup 20 --draws 10 --threads 1 --out parts");
+    sandbox.ok("discover cohort/counts.tsv --warmup 20 --draws 10 --threads 1 --out parts");
     sandbox.ok("resume parts --draws 20");
     sandbox.ok("report parts");
     sandbox.assert_same_results("run", "parts");
