@@ -1,11 +1,12 @@
-"""Prints the seconds and the held-out perplexity of tomotopy's LDA on one thread, after each number of sweeps.
+"""Prints the CPU seconds and the held-out perplexity of tomotopy's LDA on one thread, after each number of sweeps.
 
-Usage: fit_tomotopy.py TRAIN.tsv TEST.tsv NEW.tsv NEW_TEST.tsv COMPONENTS ETA SWEEPS...
+Usage: fit_tomotopy.py TRAIN.tsv TEST.tsv COMPONENTS ETA SWEEPS... [--new NEW.tsv NEW_TEST.tsv]
 
 As mbn does, it averages the predictions over the second half of the sweeps. Only the sweeps are timed. A last line has
-the same for the new documents, by `infer` at its defaults.
+the same for any new documents, by `infer` at its defaults.
 """
 
+import argparse
 import csv
 import sys
 import time
@@ -33,8 +34,15 @@ def perplexity(test: np.ndarray, predicted: np.ndarray) -> float:
 
 
 def main() -> None:
-    train, test, new, new_test = map(read, sys.argv[1:5])
-    model = tomotopy.LDAModel(k=int(sys.argv[5]), eta=float(sys.argv[6]), seed=1)
+    parser = argparse.ArgumentParser()
+    parser.add_argument("tables", nargs=2, type=read)
+    parser.add_argument("components", type=int)
+    parser.add_argument("eta", type=float)
+    parser.add_argument("sweeps", nargs="+", type=int)
+    parser.add_argument("--new", nargs=2, type=read)
+    arguments = parser.parse_args()
+    train, test = arguments.tables
+    model = tomotopy.LDAModel(k=arguments.components, eta=arguments.eta, seed=1)
     for counts in train:
         model.add_doc(words(counts))
     model.train(0, workers=1)
@@ -43,18 +51,21 @@ def main() -> None:
     if len(features) < train.shape[1] or not train.any(axis=1).all():
         sys.exit("every document and every word needs a count in the training part")
     done, seconds = 0, 0.0
-    for sweeps in map(int, sys.argv[7:]):
+    for sweeps in arguments.sweeps:
         predicted = np.zeros(test.shape)
         for stop in np.linspace(sweeps // 2, sweeps, DRAWS + 1)[1:].astype(int):
-            start = time.perf_counter()
+            start = time.process_time()
             model.train(int(stop) - done, workers=1)
-            done, seconds = int(stop), seconds + time.perf_counter() - start
+            done, seconds = int(stop), seconds + time.process_time() - start
             topics = np.array([model.get_topic_word_dist(topic) for topic in range(model.k)])
             predicted += np.array([document.get_topic_dist() for document in model.docs]) @ topics / DRAWS
         print(seconds, perplexity(test[:, features], predicted))
-    documents, start = [model.make_doc(words(counts)) for counts in new], time.perf_counter()
+    if not arguments.new:
+        return
+    new, new_test = arguments.new
+    documents, start = [model.make_doc(words(counts)) for counts in new], time.process_time()
     shares, _ = model.infer(documents, workers=1)
-    print(time.perf_counter() - start, perplexity(new_test[:, features], np.array(shares) @ topics))
+    print(time.process_time() - start, perplexity(new_test[:, features], np.array(shares) @ topics))
 
 
 if __name__ == "__main__":

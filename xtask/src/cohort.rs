@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
+use mbn_formats::{ReadOptions, read_metadata};
 
 use crate::mbn::{Mbn, output, paper};
 
@@ -35,6 +36,15 @@ impl Cohort {
             sample.1.iter_mut().zip(test.1).for_each(|(count, more)| *count += more);
         }
         Ok(whole)
+    }
+
+    /// The genomes in a folder's `SBS96.tsv.gz`, and the `cohort` of each in its `labels.tsv`.
+    pub fn with_labels(mbn: &Mbn, folder: &Path) -> Result<(Self, Vec<String>)> {
+        let genomes = Self::read(mbn, &folder.join("SBS96.tsv.gz"))?;
+        let names = Vec::from_iter(genomes.samples.iter().map(|own| own.0.clone()));
+        let columns = read_metadata(&folder.join("labels.tsv"), &names, &ReadOptions::default())?.0.columns;
+        let cohorts = columns.into_iter().find(|column| column.0 == "cohort").context("labels.tsv has no `cohort`")?;
+        Ok((genomes, cohorts.1))
     }
 
     /// The samples whose place and name pass `keep`.

@@ -4,6 +4,7 @@ mod bench;
 mod calls;
 mod check;
 mod cohort;
+mod cpu_time;
 mod dist;
 mod example;
 mod experiments;

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use mbn_attribution::{JointPrior, Training, tissues};
 use mbn_data::{Block, Dataset, Metadata, Signatures};
-use mbn_formats::{Builtin, ReadOptions, Scheme, match_features, read_counts, read_metadata};
+use mbn_formats::{Builtin, ReadOptions, Scheme, match_features, read_counts};
 use mbn_inference::{Key, Silent};
 use serde_json::{Value, json};
 
@@ -16,7 +16,8 @@ use crate::mbn::{Mbn, root};
 /// Each signature that training treats apart, with its role and the source of that.
 const ROLES: &str = include_str!("../data/training.tsv");
 
-/// With `--quick`, at most so many tumours of each tissue are used.
+/// The built-in prior's substitutions are fitted to at most so many tumours of each tissue, and with `--quick` to fewer.
+pub const PER_TISSUE: usize = 200;
 const QUICK: usize = 100;
 
 /// Doublets and indels depart further from their catalogues than substitutions do. With the smaller loadings of those,
@@ -60,7 +61,7 @@ pub struct Prior {
     #[arg(long)]
     out: Option<PathBuf>,
     /// Use at most so many tumours of each tissue, so that the largest do not decide the spectra alone
-    #[arg(long, default_value_t = 200, value_name = "N")]
+    #[arg(long, default_value_t = PER_TISSUE, value_name = "N")]
     per_tissue: usize,
     /// Use at most 100
     #[arg(long, requires = "out")]
@@ -71,7 +72,10 @@ impl Prior {
     pub fn run(self, mbn: &Mbn) -> Result<()> {
         let built_in = root().join("crates/attribution/priors/pan-cancer.json");
         let (mut prior, genomes) = (read(self.from.as_ref().unwrap_or(&built_in))?, Cohort::whole_genomes(mbn)?);
-        let (tissues, mut training) = (self.tissues(mbn, &genomes)?, Training::default());
+        let without = self.without.as_ref().map(|path| read_text(path)).transpose()?;
+        let per_tissue = if self.quick { QUICK } else { self.per_tissue };
+        let tissues = training_tumours(mbn, &genomes, &self.cohorts, without.as_deref(), per_tissue)?;
+        let mut training = Training::default();
         if self.folder.is_some() {
             training.largest_loading = LOADING_OF_OTHER_CLASSES;
         }
@@ -108,33 +112,6 @@ impl Prior {
         Ok(())
     }
 
-    /// The tissue of each tumour that is not left out. The paper's names start with their cancer types.
-    fn tissues(&self, mbn: &Mbn, genomes: &Cohort) -> Result<HashMap<String, &'static str>> {
-        let left_out: HashSet<String> = match &self.without {
-            Some(path) => read_text(path)?.lines().map(String::from).collect(),
-            None => genomes.filter(|place, _| is_left_out(place)).samples.into_iter().map(|own| own.0).collect(),
-        };
-        let of_paper = |name: &String| (name.clone(), name.split("::").next().unwrap_or_default().to_string());
-        let mut all = Vec::from_iter(genomes.samples.iter().map(|own| of_paper(&own.0)));
-        for folder in &self.cohorts {
-            let names =
-                Vec::from_iter(Cohort::read(mbn, &folder.join("SBS96.tsv.gz"))?.samples.into_iter().map(|own| own.0));
-            let columns = read_metadata(&folder.join("labels.tsv"), &names, &ReadOptions::default())?.0.columns;
-            let cohorts =
-                columns.into_iter().find(|column| column.0 == "cohort").context("labels.tsv has no `cohort`")?;
-            all.extend(names.into_iter().zip(cohorts.1));
-        }
-        all.retain(|own| !left_out.contains(&own.0));
-        Key::new(0).stream().shuffle(&mut all);
-        let (mut kept, mut sizes) = (HashMap::new(), HashMap::new());
-        for (name, cohort) in all {
-            let tissue = tissues::find(&cohort).with_context(|| format!("in the tissue of {name}"))?;
-            let size = sizes.entry(tissue).and_modify(|size| *size += 1).or_insert(1);
-            kept.extend((*size <= if self.quick { QUICK } else { self.per_tissue }).then_some((name, tissue)));
-        }
-        Ok(kept)
-    }
-
     /// One class of the paper's tumours and the further ones, beside its catalogue.
     fn class(&self, mbn: &Mbn, class: &str, mut all: Cohort, kept: &HashMap<String, &str>) -> Result<Dataset> {
         for path in
@@ -164,6 +141,37 @@ impl Prior {
         }
         Ok(data)
     }
+}
+
+/// The tumours that a prior is fitted to, each with its tissue: up to so many of each among the paper's `genomes` and the
+/// `cohorts`. `without` names others to leave out than every tenth of the paper's, one to a line.
+pub fn training_tumours(
+    mbn: &Mbn,
+    genomes: &Cohort,
+    cohorts: &[PathBuf],
+    without: Option<&str>,
+    per_tissue: usize,
+) -> Result<HashMap<String, &'static str>> {
+    let left_out: HashSet<String> = match without {
+        Some(names) => names.lines().map(String::from).collect(),
+        None => genomes.filter(|place, _| is_left_out(place)).samples.into_iter().map(|own| own.0).collect(),
+    };
+    // The paper's names start with their cancer types.
+    let of_paper = |name: &String| (name.clone(), name.split("::").next().unwrap_or_default().to_string());
+    let mut all = Vec::from_iter(genomes.samples.iter().map(|own| of_paper(&own.0)));
+    for folder in cohorts {
+        let (cohort, labels) = Cohort::with_labels(mbn, folder)?;
+        all.extend(cohort.samples.into_iter().map(|own| own.0).zip(labels));
+    }
+    all.retain(|own| !left_out.contains(&own.0));
+    Key::new(0).stream().shuffle(&mut all);
+    let (mut kept, mut sizes) = (HashMap::new(), HashMap::new());
+    for (name, cohort) in all {
+        let tissue = tissues::find(&cohort).with_context(|| format!("in the tissue of {name}"))?;
+        let size = sizes.entry(tissue).and_modify(|size| *size += 1).or_insert(1);
+        kept.extend((*size <= per_tissue).then_some((name, tissue)));
+    }
+    Ok(kept)
 }
 
 fn read_text(path: &Path) -> Result<String> {

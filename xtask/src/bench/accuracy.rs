@@ -41,7 +41,7 @@ fn simulated(mbn: &Mbn, mutations: u32) -> Result<Score> {
 }
 
 /// The non-zero cells of a CSV table with a row for each signature and a column for each tumour.
-fn by_tumour(path: &Path) -> Result<Truth> {
+pub fn by_tumour(path: &Path) -> Result<Truth> {
     let (mut reader, mut cells) = (csv::Reader::from_path(path)?, Truth::new());
     let tumours = reader.headers()?.clone();
     for record in reader.records() {

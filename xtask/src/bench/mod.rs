@@ -3,10 +3,13 @@
 mod accuracy;
 mod attribution_speed;
 mod classes;
+mod clinical;
 mod comparison;
 mod discovery;
 mod ess;
+mod genomes;
 mod gpu;
+mod imputation;
 mod patients;
 mod peers;
 mod prior_gain;
@@ -40,6 +43,24 @@ pub enum Bench {
         /// The held-out counts of the same documents
         test: PathBuf,
     },
+    /// `mbn fit` at its defaults, beside the best of three runs of tomotopy's LDA
+    Lda {
+        /// A folder with train.tsv.gz and test.tsv.gz
+        #[arg(long, value_name = "DIR")]
+        folder: PathBuf,
+        /// The number of topics
+        #[arg(long, value_name = "K")]
+        topics: usize,
+    },
+    /// Hidden cells and new patients' survival in real tables, beside extra trees and a Cox model from PyPI
+    Imputation {
+        /// Folders with table.csv and columns.toml
+        #[arg(long, value_name = "DIR", required = true, num_args = 1..)]
+        folder: Vec<PathBuf>,
+        /// The seed for the choice of cells and patients
+        #[arg(long, default_value = "1")]
+        seed: u64,
+    },
     /// Effective draws a second, `fast` beside `gibbs`
     Ess,
     /// Time and memory as the data grows
@@ -56,6 +77,14 @@ pub enum Bench {
     },
     /// False calls and recall on real genomes, some spiked with a foreign process
     Real(real::Real),
+    /// Calls and verdicts against BRCA loss, microsatellite instability and smoking
+    Clinical(clinical::Clinical),
+    /// The time and memory of whole commands on all of the paper's genomes
+    Genomes {
+        /// The commands to run
+        #[arg(value_parser = ["attribute", "discover"], default_values = ["attribute", "discover"])]
+        commands: Vec<String>,
+    },
     /// What doublets and indels gain from the other classes, at an exome's counts
     Classes {
         /// A folder with DBS78.tsv.gz and ID83.tsv.gz of the paper's genomes
@@ -66,7 +95,7 @@ pub enum Bench {
     Comparison,
     /// The accuracy of `mbn discover` on benchmarks with known signatures
     Discovery {
-        /// A folder with spectra.csv and signatures.csv
+        /// A folder with spectra.csv and signatures.csv, and exposures.csv if the intervals are to be scored
         #[arg(long, value_name = "DIR", required = true)]
         folder: Vec<PathBuf>,
         /// The seeds to run
@@ -75,6 +104,12 @@ pub enum Bench {
         /// More flags for `mbn discover`
         #[arg(last = true)]
         flags: Vec<String>,
+    },
+    /// How far two seeds of `mbn discover` agree on 100 of the paper's genomes
+    Recurrence {
+        /// The cancer types, each of which is one cohort
+        #[arg(long, value_delimiter = ',', default_values = ["Liver-HCC", "Kidney-RCC"])]
+        types: Vec<String>,
     },
     /// What the pan-cancer prior gains on genomes left out of it
     PriorGain,
@@ -100,12 +135,17 @@ pub fn run(which: Option<Bench>, mbn: &Mbn) -> Result<()> {
         None => ess::run(mbn).and_then(|()| gpu::run(mbn)),
         Some(Bench::Peers { newsgroups, no_mubelnet }) => peers::run(mbn, newsgroups, !no_mubelnet),
         Some(Bench::Topics { train, test }) => topics::run(mbn, &train, &test),
+        Some(Bench::Lda { folder, topics }) => topics::at_defaults(mbn, &folder, topics),
+        Some(Bench::Imputation { folder, seed }) => imputation::run(mbn, &folder, seed),
         Some(Bench::Ess) => ess::run(mbn),
         Some(Bench::Scale) => scale::run(mbn),
         Some(Bench::Patients) => patients::run(mbn),
         Some(Bench::Gpu) => gpu::run(mbn),
         Some(Bench::Accuracy { folder }) => accuracy::run(mbn, &folder),
         Some(Bench::Real(real)) => real.run(mbn),
+        Some(Bench::Clinical(clinical)) => clinical.run(mbn),
+        Some(Bench::Genomes { commands }) => genomes::run(mbn, &commands),
+        Some(Bench::Recurrence { types }) => discovery::recurrence::run(mbn, &types),
         Some(Bench::Classes { folder }) => classes::run(mbn, &folder),
         Some(Bench::Discovery { folder, seeds, flags }) => discovery::run(mbn, &folder, seeds, &flags.join(" ")),
         Some(Bench::Comparison) => comparison::run(mbn),

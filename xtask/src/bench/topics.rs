@@ -1,4 +1,4 @@
-//! Beside tomotopy: the time to a given held-out perplexity, and the time for new documents.
+//! Beside tomotopy: a fit at the defaults, the time to a given held-out perplexity, and the time for new documents.
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
@@ -7,6 +7,7 @@ use anyhow::{Context, Result};
 
 use super::peers::TOMOTOPY;
 use crate::cohort::Cohort;
+use crate::cpu_time::with_cpu_seconds;
 use crate::mbn::Mbn;
 use crate::python::Peer;
 
@@ -16,19 +17,50 @@ const COMPONENTS: &str = "128";
 const PEER_ETA: &str = "0.05";
 
 /// tomotopy goes on from one length to the next, so each is twice the last.
-const PEER_SWEEPS: [&str; 5] = ["40", "80", "160", "320", "640"];
+const PEER_SWEEPS: [&str; 4] = ["40", "80", "160", "320"];
 const OWN_SWEEPS: [u64; 4] = [20, 26, 40, 80];
+
+/// tomotopy does not learn η, so at the defaults it gets a run of so many sweeps with each of these.
+const ETAS_TO_TRY: [&str; 3] = ["0.01", "0.05", "0.25"];
+const SWEEPS_OF_A_TRY: &str = "500";
+
+/// The seconds and the perplexity on each line that the peer prints.
+fn fit_peer(mbn: &Mbn, tables: [&Path; 2], words: &[&OsStr]) -> Result<Vec<(f64, f64)>> {
+    let printed =
+        Peer::install(mbn, "tomotopy", TOMOTOPY)?.run("fit", &[&tables.map(Path::as_os_str), words].concat())?;
+    let figures = |line: &str| line.split_once(' ').and_then(|(a, b)| a.parse().ok().zip(b.parse().ok()));
+    printed.lines().map(figures).collect::<Option<_>>().context("unexpected output")
+}
+
+pub fn at_defaults(mbn: &Mbn, folder: &Path, topics: usize) -> Result<()> {
+    let copy =
+        |half: &str| Cohort::read(mbn, &folder.join(format!("{half}.tsv.gz")))?.write(mbn, &format!("lda-{half}.tsv"));
+    let (train, test, topics) = (copy("train")?, copy("test")?, topics.to_string());
+    let (mut their_seconds, mut theirs) = (0.0, f64::INFINITY);
+    for eta in ETAS_TO_TRY {
+        for (seconds, perplexity) in fit_peer(mbn, [&train, &test], &[&topics, eta, SWEEPS_OF_A_TRY].map(OsStr::new))? {
+            (their_seconds, theirs) = (their_seconds + seconds, theirs.min(perplexity));
+        }
+    }
+    let words = format!("fit --layers {topics} --threads 1");
+    let (run, seconds) = with_cpu_seconds(|| mbn.run("lda", &words, &train, &[("--test", &test)]))?;
+    let (name, ours) = (folder.file_name().unwrap_or_default().display(), run.figure("perplexity/value")?);
+    println!(
+        "| Table | Topics | Held-out perplexity | tomotopy's best | Settled | CPU seconds | tomotopy's |\n|---|---|---|---|---|---|---|"
+    );
+    println!(
+        "| {name} | {topics} | {ours:.2} | {theirs:.2} | {} | {seconds:.1} | {their_seconds:.1} |",
+        run.summary["settled"]
+    );
+    Ok(())
+}
 
 pub fn run(mbn: &Mbn, train: &Path, test: &Path) -> Result<()> {
     let (train, test) = (Cohort::read(mbn, train)?.write(mbn, "topics-train.tsv")?, Cohort::read(mbn, test)?);
     let ([new, new_test], test) = (new_documents(mbn, &test)?, test.write(mbn, "topics-test.tsv")?);
-    let words = [COMPONENTS, PEER_ETA].into_iter().chain(PEER_SWEEPS).map(OsStr::new);
-    let arguments =
-        Vec::from_iter([&train, &test, &new, &new_test].map(|path| path.as_os_str()).into_iter().chain(words));
-    let printed = Peer::install(mbn, "tomotopy", TOMOTOPY)?.run("fit", &arguments)?;
-    let figures = |line: &str| line.split_once(' ').and_then(|(a, b)| a.parse().ok().zip(b.parse().ok()));
-    let mut theirs: Vec<(f64, f64)> =
-        printed.lines().map(figures).collect::<Option<_>>().context("unexpected output")?;
+    let words = [COMPONENTS, PEER_ETA].into_iter().chain(PEER_SWEEPS).chain(["--new"]).map(OsStr::new);
+    let mut theirs =
+        fit_peer(mbn, [&train, &test], &Vec::from_iter(words.chain([new.as_os_str(), new_test.as_os_str()])))?;
     let inferred = theirs.pop().context("no output")?;
 
     let mut ours = Vec::new();

@@ -9,18 +9,19 @@ mod tally;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use clap::builder::PossibleValuesParser;
-use mbn_core_distributions::Stream;
+use mbn_core_distributions::{Stream, binomial};
 
 use self::processes::CANCER_TYPES;
 use self::spikes::Donors;
 use self::tally::{Calls, Tally};
 use crate::cohort::Cohort;
+use crate::cpu_time::with_cpu_seconds;
 use crate::mbn::{Mbn, read_columns};
-use crate::prior::is_left_out;
+use crate::prior::{PER_TISSUE, is_left_out, training_tumours};
 use crate::python::Peer;
 
 /// With fewer mutations a spike cannot show, and with more a repair defect may be real.
@@ -33,6 +34,15 @@ pub struct Real {
     /// The cancer types, each of which is one cohort
     #[arg(long, value_delimiter = ',', value_parser = PossibleValuesParser::new(CANCER_TYPES), default_values = &CANCER_TYPES[..4])]
     types: Vec<String>,
+    /// Score the genomes of Genomics England that the built-in prior's fit left out: SBS96.tsv.gz and labels.tsv, as for `prior`
+    #[arg(long, value_name = "DIR", requires = "types")]
+    folder: Option<PathBuf>,
+    /// Keep this share of the mutations; 0.02 gives an exome's number
+    #[arg(long, value_name = "X", default_value = "1")]
+    keep: f64,
+    /// Give each cancer type as the --tissue
+    #[arg(long)]
+    tissue: bool,
     /// The most tumours in a cohort; three in ten are spiked
     #[arg(long, value_name = "N", default_value = "100")]
     size: usize,
@@ -61,14 +71,19 @@ impl Real {
         let peer = self.peer.then(|| Peer::sigprofiler(mbn)).transpose()?;
         let genomes = Cohort::whole_genomes(mbn)?;
         let donors = Donors::find(&genomes)?;
+        let hosts = self.hosts(mbn, genomes)?;
+        ensure!((0.0..=1.0).contains(&self.keep), "--keep must be from 0 to 1");
         let (mut ours, mut theirs, mut tumours, mut spiked) = (Tally::default(), Tally::default(), 0, 0);
         for cancer_type in &self.types {
             // A stream for each type, so that its cohort is the same whichever others are run.
             let seed =
                 cancer_type.bytes().fold(self.seed, |seed, byte| seed.wrapping_mul(31).wrapping_add(byte.into()));
             let mut stream = Stream::new(seed);
-            let mut cohort = self.choose(&genomes, cancer_type, &mut stream)?;
+            let mut cohort = self.choose(&hosts, cancer_type, &mut stream)?;
             let spikes = donors.spike(&mut cohort, cancer_type, &mut stream);
+            for count in cohort.samples.iter_mut().flat_map(|own| &mut own.1) {
+                *count = binomial(&mut stream, *count, self.keep);
+            }
             (tumours, spiked) = (tumours + cohort.samples.len(), spiked + spikes.len());
             let score = |mut calls: CallsByTumour, tally: &mut Tally| {
                 for (name, counts) in &cohort.samples {
@@ -76,7 +91,7 @@ impl Real {
                     tally.add_tumour(cancer_type, counts.iter().sum(), &calls, spikes.get(name));
                 }
             };
-            score(self.attribute(mbn, &cohort, &mut ours)?, &mut ours);
+            score(self.attribute(mbn, &cohort, cancer_type, &mut ours)?, &mut ours);
             if let Some(peer) = &peer {
                 score(assign(mbn, peer, &cohort, &mut theirs)?, &mut theirs);
             }
@@ -89,11 +104,25 @@ impl Real {
         Ok(())
     }
 
+    /// The tumours that may be scored. Each one's name starts with its cancer type.
+    fn hosts(&self, mbn: &Mbn, genomes: Cohort) -> Result<Cohort> {
+        let Some(folder) = &self.folder else {
+            return Ok(genomes.filter(|place, _| !self.left_out || is_left_out(place)));
+        };
+        let trained = training_tumours(mbn, &genomes, std::slice::from_ref(folder), None, PER_TISSUE)?;
+        let (all, labels) = Cohort::with_labels(mbn, folder)?;
+        let place = |feature| all.features.iter().position(|own| own == feature);
+        let places: Vec<usize> =
+            genomes.features.iter().map(place).collect::<Option<_>>().context("the channels differ")?;
+        let unseen = all.samples.iter().zip(labels).filter(|((name, _), _)| !trained.contains_key(name));
+        let samples = unseen
+            .map(|((name, counts), label)| (format!("{label}::{name}"), places.iter().map(|&at| counts[at]).collect()));
+        Ok(Cohort { samples: samples.collect(), features: genomes.features })
+    }
+
     /// Tumours of one type, in random order.
-    fn choose(&self, genomes: &Cohort, cancer_type: &str, stream: &mut Stream) -> Result<Cohort> {
-        let mut cohort = genomes.filter(|place, name| {
-            name.split("::").next() == Some(cancer_type) && (!self.left_out || is_left_out(place))
-        });
+    fn choose(&self, hosts: &Cohort, cancer_type: &str, stream: &mut Stream) -> Result<Cohort> {
+        let mut cohort = hosts.filter(|_, name| name.split("::").next() == Some(cancer_type));
         cohort.samples.retain(|(_, counts)| BURDENS.contains(&counts.iter().sum()));
         stream.shuffle(&mut cohort.samples);
         cohort.samples.truncate(self.size);
@@ -106,12 +135,14 @@ impl Real {
         Vec::from_iter(["attribute".into()].into_iter().chain(prior).chain(self.flags.clone())).join(" ")
     }
 
-    fn attribute(&self, mbn: &Mbn, cohort: &Cohort, tally: &mut Tally) -> Result<CallsByTumour> {
+    fn attribute(&self, mbn: &Mbn, cohort: &Cohort, cancer_type: &str, tally: &mut Tally) -> Result<CallsByTumour> {
+        let tissue = Vec::from_iter(self.tissue.then(|| ("--tissue", Path::new(cancer_type))));
         let mut calls = CallsByTumour::new();
         for samples in cohort.samples.chunks(if self.alone { 1 } else { cohort.samples.len() }) {
             let part = Cohort { features: cohort.features.clone(), samples: samples.to_vec() };
-            let run = mbn.run("real", &self.words(), &part.write(mbn, "real.tsv")?, &[])?;
-            tally.add_run(run.seconds, Some(run.summary["converged"] == true));
+            let counts = part.write(mbn, "real.tsv")?;
+            let (run, seconds) = with_cpu_seconds(|| mbn.run("real", &self.words(), &counts, &tissue))?;
+            tally.add_run(seconds, Some(run.summary["converged"] == true));
             for [tumour, signature, count] in
                 read_columns(&run.folder.join("exposures.tsv"), ["sample", "component", "count"])?
             {
@@ -125,7 +156,7 @@ impl Real {
 /// The peer fits each tumour by itself, so `--alone` would change only its time.
 fn assign(mbn: &Mbn, peer: &Peer, cohort: &Cohort, tally: &mut Tally) -> Result<CallsByTumour> {
     let (counts, folder) = (cohort.write(mbn, "real.tsv")?, mbn.scratch("real-sigprofiler")?);
-    tally.add_run(peer.seconds(&[counts.as_os_str(), folder.as_os_str()])?, None);
+    tally.add_run(with_cpu_seconds(|| peer.seconds(&[counts.as_os_str(), folder.as_os_str()]))?.1, None);
     read_activities(&folder)
 }
 

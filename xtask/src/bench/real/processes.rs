@@ -28,13 +28,13 @@ pub const PROCESSES: &[Process] = &[
     process(
         "sunlight",
         "SBS7a SBS7b SBS7c SBS7d SBS38",
-        "Lymph-BNHL",
+        "Lymph-BNHL Bone",
         Source::Donors("SP124389 SP124423 MELA_0023 SP124428"),
     ),
     process(
         "tobacco",
         "SBS4 SBS29 SBS92 SBS100",
-        "Liver-HCC Kidney-RCC Eso-AdenoCA",
+        "Liver-HCC Kidney-RCC Eso-AdenoCA Kidney",
         Source::Donors("SP53810 SP53618 SP50611 SP57941"),
     ),
     process("proofreading", "SBS10a SBS10b SBS10c SBS10d", "", Source::Donors("SP92659 SP22031 SP16886 SP80615")),
@@ -47,19 +47,20 @@ pub const PROCESSES: &[Process] = &[
     process(
         "aristolochic acid",
         "SBS22 SBS22a SBS22b SBS22c",
-        "Liver-HCC Kidney-RCC",
+        "Liver-HCC Kidney-RCC Kidney",
         Source::Donors("SP102957 SP103507 mod_sample41"),
     ),
     process("temozolomide", "SBS11", "", Source::Donors("SP25494")),
-    process("MUTYH", "SBS36", "", Source::Donors("SP135288")),
-    process("platinum", "SBS31 SBS35", "Liver-HCC Eso-AdenoCA Ovary-AdenoCA Panc-AdenoCA", Source::Catalogue),
+    process("MUTYH", "SBS36", "Colorectal", Source::Donors("SP135288")),
+    process("platinum", "SBS31 SBS35", "Liver-HCC Eso-AdenoCA Ovary-AdenoCA Panc-AdenoCA Bone", Source::Catalogue),
     process("aflatoxin", "SBS24", "Liver-HCC", Source::NotSpiked),
     process("lymphoid", "SBS9 SBS84 SBS85", "Lymph-BNHL Lymph-CLL", Source::NotSpiked),
     process("other drugs", "SBS25 SBS32 SBS42 SBS86 SBS87 SBS90 SBS99", "", Source::NotSpiked),
 ];
 
 /// The cancer types for which the lists were drawn up. In a melanoma, they would call sunlight false.
-pub const CANCER_TYPES: [&str; 9] = [
+/// The last four are cohorts of Genomics England, and the others the paper's.
+pub const CANCER_TYPES: [&str; 13] = [
     "Breast-AdenoCA",
     "Prost-AdenoCA",
     "Liver-HCC",
@@ -69,6 +70,10 @@ pub const CANCER_TYPES: [&str; 9] = [
     "Panc-AdenoCA",
     "Lymph-BNHL",
     "Lymph-CLL",
+    "Breast",
+    "Colorectal",
+    "Kidney",
+    "Bone",
 ];
 
 impl Process {

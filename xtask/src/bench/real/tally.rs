@@ -22,7 +22,7 @@ pub struct Tally {
 
 impl Tally {
     pub const HEADER: &str =
-        "Calls | False calls | Recall | Spike error | Converged | Seconds |\n|---|---|---|---|---|---|---|";
+        "Calls | False calls | Recall | Spike error | Converged | CPU seconds |\n|---|---|---|---|---|---|---|";
 
     /// `converged` is `None` for a tool that gives point estimates.
     pub fn add_run(&mut self, seconds: f64, converged: Option<bool>) {
