@@ -9,6 +9,7 @@ Each function is the command of the same name, takes its settings as keyword arg
 from ._commands import Counted, attribute, count, discover, fit, load, resume
 from ._compare import Comparison, compare
 from ._native import VERSION as __version__
+from ._plot import plot
 from ._predict import Prediction, predict
 from ._progress import ConvergenceWarning, DataWarning
 from ._result import Predictor, Prior, Result
@@ -33,6 +34,7 @@ __all__ = [
     "discover",
     "fit",
     "load",
+    "plot",
     "predict",
     "resume",
     "sweep",

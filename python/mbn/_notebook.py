@@ -15,7 +15,8 @@ def headline(summary: dict[str, Any]) -> str:
     verdict = "converged" if summary["converged"] else "settled" if summary["settled"] else "NOT converged"
     facts = [f"{summary['samples']} samples", f"{verdict} after {summary['sweeps']} sweeps"]
     if summary["max_rhat"] is not None:
-        facts.append(f"largest R-hat {summary['max_rhat']:.3f}")
+        largest = max(summary["max_rhat"], summary.get("deciding", {}).get("rhat", 0))
+        facts.append(f"largest R-hat {largest:.3f}")
     if summary["perplexity"] is not None:
         facts.append(f"held-out perplexity {summary['perplexity']['value']:.2f}")
     return ", ".join(facts)

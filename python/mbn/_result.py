@@ -91,6 +91,11 @@ class Result:
             raise ValueError("this run has no catalogue, and so no prior to pass on")
         return Prior(files)
 
+    @property
+    def methods(self) -> str:
+        """The text of `methods.md`: what was done, as a paragraph for a paper."""
+        return self._fitted.methods(Listener())
+
     def table(self, name: str) -> pd.DataFrame:
         """One of its `tables`."""
         if name not in self.tables:

@@ -1,10 +1,11 @@
-//! `cargo xtask example`: a little genome, and calls on it with the spectra of two real tumours; and simulated patients.
+//! `cargo xtask example`: a little genome, and calls on it with the spectra of real tumours; and simulated patients.
 
 use std::collections::BTreeMap;
 use std::fs;
+use std::path::Path;
 
 use anyhow::{Context, Result};
-use mbn_core_distributions::Stream;
+use mbn_core_distributions::{Stream, categorical};
 
 use crate::calls::{Call, random_bases, write_contig, write_header};
 use crate::cohort::Cohort;
@@ -16,6 +17,11 @@ const SUBSTITUTIONS: u32 = 500;
 /// The genome has a run of Ts this often, at which most real indels lie.
 const RUN: &[u8] = b"CTTTTTTTG";
 const RUNS_APART: usize = 100;
+
+/// A panel's calls follow the spectrum of this lung adenocarcinoma. Its regions are every other stretch of this length.
+const PANEL_TUMOUR: &str = "Lung-AdenoCA::SP53810";
+const PANEL_SUBSTITUTIONS: usize = 32;
+const REGION: usize = 1500;
 
 fn complement(base: u8) -> u8 {
     b"TGCA"[b"ACGT".iter().position(|&known| known == base).expect("the genome has only these")]
@@ -48,6 +54,28 @@ fn place(
     call.map(|call| drop(calls.insert(call.start, call))).context("the genome is full")
 }
 
+fn write_calls(path: &Path, tumour: &str, calls: &BTreeMap<usize, Call>, genome: &[u8]) -> Result<()> {
+    let mut text = Vec::new();
+    write_header(&mut text, tumour)?;
+    calls.values().try_for_each(|call| call.write(&mut text, CONTIG, genome))?;
+    Ok(fs::write(path, text)?)
+}
+
+fn write_panel(mbn: &Mbn, folder: &Path, genome: &[u8]) -> Result<()> {
+    let Cohort { features, samples } = Cohort::whole_genomes(mbn)?.filter(|_, name| name == PANEL_TUMOUR);
+    let spectrum = Vec::from_iter(samples.first().context("the paper lacks the panel's tumour")?.1.iter().copied().map(f64::from));
+    let (stream, mut calls) = (&mut Stream::new(2), BTreeMap::new());
+    for number in 0..PANEL_SUBSTITUTIONS + 3 {
+        let label = features[categorical(stream, &spectrum)].as_bytes();
+        let filter = if number < PANEL_SUBSTITUTIONS { "PASS" } else { "strand_bias" };
+        let make = |start: usize| in_channel(genome, start, label).filter(|_| (start / REGION).is_multiple_of(2));
+        place(&mut calls, stream, |_, start| make(start).map(|call| Call { filter, ..call }))?;
+    }
+    let regions = (0..LENGTH).step_by(2 * REGION).map(|start| format!("{CONTIG}\t{start}\t{}\n", start + REGION));
+    fs::write(folder.join("panel.bed"), String::from_iter(regions))?;
+    write_calls(&folder.join("panel.vcf"), "patient7", &calls, genome)
+}
+
 pub fn run(mbn: &Mbn) -> Result<()> {
     let (folder, stream) = (root().join("examples"), &mut Stream::new(1));
     let Cohort { features, samples } = Cohort::read(mbn, &folder.join("breast_genomes.tsv"))?;
@@ -73,10 +101,9 @@ pub fn run(mbn: &Mbn) -> Result<()> {
                 })
             })?;
         }
-        text.clear();
-        write_header(&mut text, name)?;
-        calls.values().try_for_each(|call| call.write(&mut text, CONTIG, genome))?;
-        fs::write(folder.join(format!("{name}.vcf")), &text)?;
+        write_calls(&folder.join(format!("{name}.vcf")), name, &calls, genome)?;
     }
+    write_panel(mbn, &folder, genome)?;
+    crate::diagnoses::write_example(&folder)?;
     crate::patients::write_example(&folder)
 }

@@ -5,6 +5,7 @@ mod calls;
 mod check;
 mod cohort;
 mod cpu_time;
+mod diagnoses;
 mod dist;
 mod example;
 mod experiments;
@@ -44,7 +45,7 @@ enum Task {
     Check(check::Check),
     /// Fit the built-in pan-cancer prior again
     Prior(prior::Prior),
-    /// Write the little genome, its calls and the simulated patients in examples/ again
+    /// Write the little genome, its calls and the simulated patients and diagnoses in examples/ again
     Example,
     /// Take the README's picture of a report again; it needs chromium
     Picture,

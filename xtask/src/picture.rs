@@ -7,7 +7,7 @@ use anyhow::Result;
 use crate::mbn::{Mbn, output, root};
 
 /// Leaves the verdict, the cohort and the first tumour.
-const STYLE: &str = "<style>nav, #notices, #run, #signatures, #samples, #adapted { display: none }</style></head>";
+const STYLE: &str = "<style>nav, #notices, #run, #processes, #signatures, #samples, #adapted, .save, #print { display: none }</style></head>";
 
 pub fn run(mbn: &Mbn) -> Result<()> {
     let run = mbn.run("picture", "attribute", &root().join("examples/breast_genomes.tsv"), &[])?;

@@ -15,6 +15,7 @@ Examples:
   mbn attribute counts.tsv --out run           signatures in each tumour, with intervals
   mbn discover counts.tsv --out run            the signatures that a cohort has
   mbn fit counts.tsv --layers 30,20 --out run  learn two layers of components from any counts
+  mbn plot run --out figures                   the figures of a run, for a paper
   mbn sweep grid.toml --out grid               fit several models, and choose one
   mbn inspect counts.tsv                       see how a file is read
   mbn resume run                               go on after an interruption

@@ -32,6 +32,16 @@ pub trait Calls: Send + Sync {
         Ok(Vec::new())
     }
 
+    /// The rule, as a sentence or two.
+    fn rule_in_words(&self) -> String {
+        String::new()
+    }
+
+    /// Adds what the tables of the calls say of the samples of a `report`, and of the whole cohort.
+    fn add_to_annotations(&self, _fit: &Fit, _report: &Report, _annotations: &mut Annotations) -> Result<()> {
+        Ok(())
+    }
+
     /// What the report says of the catalogue's signatures.
     fn annotations(&self, _data: &Dataset) -> Annotations {
         Annotations::default()

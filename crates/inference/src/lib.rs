@@ -46,12 +46,14 @@ pub use memory::MemoryStore;
 pub use model::{CONCLUSION, Footprint, Kernel, Model, Searching};
 pub use observer::{Observer, Silent};
 pub use recorder::{Draw, EXPOSURES, Layout, PARAMETERS, Recorder};
+#[doc(hidden)]
+pub use report::exposures_in;
 pub use snapshot::{Prior, Snapshot, Stored};
 pub use store::{Chunk, Store};
 pub use summary::{
-    Agreement, Alignment, BlockSummary, Estimate, LOOSE, LOOSE_RHAT, LayerSummary, Matching, Pair, PatientSummary,
-    Posterior, STRICT, SampleSummary, SearchSummary, Settling, Shape, Stop, Structure, Summary, Target, Verdict,
-    share_columns,
+    Agreement, Alignment, BlockSummary, Deciding, Estimate, LOOSE, LOOSE_RHAT, LayerSummary, Matching, Pair,
+    PatientSummary, Posterior, STRICT, SampleSummary, SearchSummary, Settling, Shape, Stop, Structure, Summary, Target,
+    Verdict, share_columns,
 };
 #[doc(hidden)]
 pub use summary::{COMPONENTS, UPPER_EXPOSURES, highest, learned_component, shares_table, upper_share_columns};

@@ -5,30 +5,43 @@ use mbn_report::{
     Trace,
 };
 
-use crate::{EXPOSURES, Fit, LOOSE_RHAT, Observer, Posterior, Result};
+use crate::{EXPOSURES, Fit, Observer, Posterior, Result, Silent, Summary, Table};
 
-/// The page shows at most this many samples, and this many exposures.
-const MOST_SAMPLES: usize = 20_000;
-const MOST_EXPOSURES: usize = 1_000_000;
+/// The most samples, exposures and counts that a report holds.
+struct Room {
+    samples: usize,
+    exposures: usize,
+    counts: usize,
+}
+
+/// A page must open quickly, while figures need every sample.
+const OF_A_PAGE: Room = Room { samples: 20_000, exposures: 1_000_000, counts: 8_000_000 };
+const OF_FIGURES: Room = Room { samples: usize::MAX, exposures: usize::MAX, counts: 250_000_000 };
 
 impl Fit<'_> {
     /// All that the report shows but its title. The observer hears the model's notices.
     pub fn report(&self, observer: &dyn Observer) -> Result<Report> {
+        self.report_within(OF_A_PAGE, observer)
+    }
+
+    /// A report of every sample, however many there are, with its annotations.
+    pub fn for_figures(&self) -> Result<(Report, Annotations)> {
+        let report = self.report_within(OF_FIGURES, &Silent)?;
+        self.annotations_of(&report).map(|annotations| (report, annotations))
+    }
+
+    /// The [`annotations`](Self::annotations), with all that the result tables add to them.
+    pub fn annotations_of(&self, report: &Report) -> Result<Annotations> {
+        let mut annotations = self.annotations();
+        self.model.describe_components(self, &mut annotations)?;
+        self.model.calls().map(|calls| calls.add_to_annotations(self, report, &mut annotations)).transpose()?;
+        Ok(annotations)
+    }
+
+    fn report_within(&self, room: Room, observer: &dyn Observer) -> Result<Report> {
         let summary = &self.summary;
         let mut report = Report {
-            convergence: Convergence {
-                converged: summary.converged,
-                chains: summary.chains,
-                max_rhat: summary.max_rhat,
-                worst_quantity: summary.worst_quantity.clone(),
-                rhat_limit: Some(LOOSE_RHAT),
-                min_ess: summary.min_ess_bulk,
-                advice: if summary.converged {
-                    String::new()
-                } else {
-                    format!("Missed targets: {}. {}", summary.faults.join("; "), summary.advice())
-                },
-            },
+            convergence: convergence(summary),
             facts: self.facts(),
             notices: self.notices()?,
             perplexity: summary.perplexity.map(|one| Interval { value: one.value, low: one.low, high: one.high }),
@@ -37,7 +50,7 @@ impl Fit<'_> {
             ..Report::default()
         };
         report.notices.iter().for_each(|notice| observer.notice(notice));
-        self.add_samples(&mut report)?;
+        self.add_samples(room, &mut report)?;
         self.model.calls().map(|calls| calls.add_to_report(self, &mut report, observer)).transpose()?;
         self.posterior.as_ref().inspect(|posterior| add_parameters(posterior, &mut report));
         self.model.add_to_report(self, &mut report)?;
@@ -69,10 +82,11 @@ impl Fit<'_> {
 
     fn facts(&self) -> Vec<(String, String)> {
         let summary = &self.summary;
-        let counted = |number: usize, noun: &str| format!("{number} {noun}{}", if number == 1 { "" } else { "s" });
+        let counted = |number: usize, noun: &str| mbn_report::counted(number as u64, noun);
         let (samples, chains) = (counted(summary.samples, "sample"), counted(summary.chains, "chain"));
         let (sweeps, draws, seed) = (summary.sweeps, summary.draws, self.seed);
-        let counts = format!("{} features, {} counts", summary.features, summary.total_counts);
+        let counts =
+            format!("{}, {}", counted(summary.features, "feature"), mbn_report::counted(summary.total_counts, "count"));
         let data = match &summary.patients {
             Some(table) => {
                 let (patients, columns) = (counted(summary.samples, "patient"), counted(table.columns, "column"));
@@ -91,18 +105,14 @@ impl Fit<'_> {
         facts.into_iter().map(|(label, value)| (label.into(), value)).collect()
     }
 
-    fn add_samples(&self, report: &mut Report) -> Result<()> {
+    fn add_samples(&self, room: Room, report: &mut Report) -> Result<()> {
         let (names, blocks) = (self.data.samples(), self.data.blocks());
         let width = self.summary.components.first().map_or(1, |&width| width.max(1));
         report.components = self.store.read_table(EXPOSURES, &["component"], width)?.texts("component")?;
-        let shown = names.len().min(MOST_SAMPLES).min(MOST_EXPOSURES / width);
-        let table = self.store.read_table(EXPOSURES, &["mean", "q025", "q975"], shown * width)?;
-        let [means, lows, highs] = [table.numbers("mean")?, table.numbers("q025")?, table.numbers("q975")?];
-        let exposures: Vec<Exposure> = (means.iter().zip(lows).zip(highs))
-            .map(|((&mean, low), high)| Exposure { mean: mean as f32, low: low as f32, high: high as f32, call: None })
-            .collect();
+        let shown = names.len().min(room.samples).min(room.exposures / width);
+        let exposures = exposures_in(&self.store.read_table(EXPOSURES, &["mean", "q025", "q975"], shown * width)?)?;
         let features = report.features.len();
-        let has_spectra = features <= MOST_SPECTRUM_FEATURES && shown * features <= 8 * MOST_EXPOSURES;
+        let has_spectra = features <= MOST_SPECTRUM_FEATURES && shown * features <= room.counts;
         for (sample, exposures) in exposures.chunks(width).enumerate() {
             let cells = self.data.patients().map(|patients| patients.known(sample) as u64);
             let total = blocks.iter().map(|block| u64::from(block.train.totals()[sample])).chain(cells).sum();
@@ -118,6 +128,29 @@ impl Fit<'_> {
         }
         report.samples_left_out = names.len() - shown;
         Ok(())
+    }
+}
+
+/// The rows of a table `exposures`, without their calls.
+pub fn exposures_in(table: &Table) -> Result<Vec<Exposure>> {
+    let [means, lows, highs] = [table.numbers("mean")?, table.numbers("q025")?, table.numbers("q975")?];
+    let rows = means.into_iter().zip(lows).zip(highs);
+    Ok(rows
+        .map(|((mean, low), high)| Exposure { mean: mean as f32, low: low as f32, high: high as f32, call: None })
+        .collect())
+}
+
+fn convergence(summary: &Summary) -> Convergence {
+    let deciding = summary.deciding.as_ref();
+    let advice = [deciding.and_then(|own| own.remark()), (!summary.converged).then(|| summary.advice())];
+    Convergence {
+        converged: summary.converged,
+        chains: summary.chains,
+        max_rhat: deciding.map(|own| own.rhat).or(summary.max_rhat),
+        worst_quantity: deciding.map_or(&summary.worst_quantity, |own| &own.quantity).clone(),
+        rhat_limit: deciding.map(|own| own.limit),
+        min_ess: summary.min_ess_bulk,
+        advice: Vec::from_iter(advice.into_iter().flatten()).join(" "),
     }
 }
 

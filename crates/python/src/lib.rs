@@ -3,6 +3,7 @@
 mod columns;
 mod compare;
 mod inputs;
+mod plot;
 mod predict;
 mod results;
 mod worker;
@@ -19,6 +20,8 @@ mod _native {
 
     use crate::columns::{Cells, columns};
     use crate::inputs::{Table, config, existing};
+    #[pymodule_export]
+    use crate::plot::Plotting;
     #[pymodule_export]
     use crate::predict::Predictor;
     #[pymodule_export]

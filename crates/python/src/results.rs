@@ -10,6 +10,7 @@ use pyo3::prelude::*;
 use crate::columns::{Cells, columns};
 use crate::compare;
 use crate::inputs::{Table, existing};
+use crate::plot::Plotting;
 use crate::predict::Predictor;
 use crate::worker::{Patience, work};
 
@@ -64,6 +65,15 @@ impl Fitted {
 
     fn report(&self, listener: &Bound<'_, PyAny>) -> PyResult<String> {
         self.ask(listener, Results::report)
+    }
+
+    fn methods(&self, listener: &Bound<'_, PyAny>) -> PyResult<String> {
+        self.ask(listener, Results::methods)
+    }
+
+    fn plot(&self, request: &Plotting, listener: &Bound<'_, PyAny>) -> PyResult<Vec<PathBuf>> {
+        let request = request.0.clone();
+        self.ask(listener, move |results, observer| results.plot(&request, observer))
     }
 
     fn prior_files(&self, listener: &Bound<'_, PyAny>) -> PyResult<Vec<(String, Vec<u8>)>> {

@@ -1,7 +1,7 @@
 // The cohort, unpacked from what src/page/packing.rs wrote.
 
 const data = JSON.parse(byId("data").textContent);
-const { words, components, briefs, causes, hasCalls, blocks } = data;
+const { words, components, briefs, colours, otherColour, cohortShares, causes, hasCalls, blocks } = data;
 const hasSpectra = blocks[0].spectra !== null;
 const hasBlocks = blocks.length > 1;
 const blockOf = (component) => blocks.find((block) => block.components.includes(component));
@@ -23,7 +23,7 @@ function reader(text) {
 }
 
 function readExposures(next) {
-  const [mean, low, high, probability] = range(4).map(() => new Float32Array(components.length));
+  const [mean, low, high, probability] = range(4).map(() => new Float64Array(components.length));
   const called = new Map(); // From each component that is present to its count.
   for (let component = 0; component < components.length; component++) {
     const head = next();
@@ -54,52 +54,40 @@ for (const block of hasSpectra ? blocks : []) {
 const samples = data.samples.map(([name, total, flags], index) => ({ name, total, flags, index, ...readExposures(nextExposure) }));
 
 const sumOf = (values) => values.reduce((sum, value) => sum + value, 0);
-/** Where the page does not have a block's counts, they are those that were attributed, or else those of all blocks. */
-function totalIn(sample, block) {
-  if (hasBlocks && hasSpectra) return sumOf(block.counts[sample.index]);
-  return hasBlocks && hasCalls ? sumOf(block.components.map((component) => sample.called.get(component) ?? 0)) : sample.total;
-}
-
-const cohortShare = components.map(
-  (_, component) => samples.reduce((sum, sample) => sum + sample.mean[component], 0) / samples.length,
-);
 /** A block's components. */
 const largestFirst = (values, block) => [...block.components].sort((a, b) => values[b] - values[a]);
 for (const block of blocks) {
-  block.totals = samples.map((sample) => totalIn(sample, block));
-  block.mains = samples.map((sample) => block.components.reduce((a, b) => (sample.mean[b] > sample.mean[a] ? b : a), block.components[0]));
+  const next = reader(block.totals);
+  block.totals = samples.map(() => next());
   block.similarities = [];
 }
 
-const PALETTE = [
-  "#4e79a7", "#f28e2b", "#59a14f", "#e15759", "#b07aa1", "#edc948", "#76b7b2", "#9c755f", "#ff9da7", "#1f3f66",
-  "#8cd17d", "#a0cbe8", "#d37295", "#b6992d", "#ffbe7d", "#2b7a78", "#6a3d9a", "#8b1e2d", "#d4a6c8", "#555b20",
-];
-const OTHER_COLOUR = "#c3c9d0";
-
-// Colours go by the mean squared exposure, so that a component that dominates a few samples gets
-// one before a component that is a trace in all.
-const prominence = components.map((_, component) =>
-  samples.reduce((sum, sample) => sum + sample.mean[component] ** 2, 0),
-);
-for (const block of blocks) {
-  block.coloured = largestFirst(prominence, block)
-    .slice(0, PALETTE.length)
-    .filter((component) => cohortShare[component] >= 0.0005)
-    .sort((a, b) => cohortShare[b] - cohortShare[a]);
+// As in src/cohort.rs, the parts of a sample's bar are those of which the cohort's shares are the mean.
+for (const sample of samples) {
+  sample.activities = data.followsCalls ? new Float64Array(components.length) : sample.mean;
+  if (!data.followsCalls) continue;
+  for (const block of blocks) {
+    const called = block.components.filter((component) => sample.called.has(component));
+    const total = Math.max(1, sumOf(called.map((component) => sample.called.get(component))));
+    called.forEach((component) => (sample.activities[component] = sample.called.get(component) / total));
+  }
 }
-const colours = components.map((_, component) => PALETTE[blockOf(component).coloured.indexOf(component)]);
-const colourOf = (component) => colours[component] ?? OTHER_COLOUR;
-const strongColourOf = (component) => colours[component] ?? "#616e7c";
+for (const block of blocks) {
+  block.mains = samples.map(({ activities }) => block.components.reduce((a, b) => (activities[b] > activities[a] ? b : a), block.components[0]));
+}
+
+const flagMeanings = new Map(data.flagMeanings);
+const flagChip = (flag) => html("span", { class: "flag", title: flagMeanings.get(flag) ?? null }, flag);
+const flagChips = (sample) => sample.flags.map(flagChip);
+const explainedFlags = (flags) => flags.map((flag) => html("p", {}, flagChip(flag), flagMeanings.get(flag) ?? ""));
 
 /** Without calls, a component counts as part of a sample from this share on. */
 const NOTABLE_SHARE = 0.05;
 const isIn = (sample, component) =>
   hasCalls ? sample.called.has(component) : sample.mean[component] >= NOTABLE_SHARE - 1e-6;
 
-// Probabilities are kept in single precision, in which 0.95 is a little less.
 const isConfident = (sample, component) =>
-  sample.called.has(component) && sample.probability[component] >= Math.fround(data.confident);
+  sample.called.has(component) && sample.probability[component] >= data.confident;
 const isPossible = (sample, component) => sample.called.has(component) && !isConfident(sample, component);
 
 /** The expected counts at the mean exposures. */
@@ -133,9 +121,9 @@ const shareChips = (sample, block, most) =>
     html(
       "span",
       { class: "share" },
-      swatch(colourOf(component)),
+      swatch(colours[component]),
       `${components[component]} `,
-      html("span", {}, `${whole(100 * sample.mean[component])} %`),
+      html("span", {}, roundShare(sample.mean[component])),
     ),
     " ",
   ]);

@@ -2,8 +2,6 @@
 
 const MOST_CAUSES_NAMED = 4;
 const CAUSE_PHRASES = new Map([["unknown", "unknown causes"], ["possible artefact", "possible artefacts"]]);
-const listed = (parts) => new Intl.ListFormat("en-GB").format(parts);
-const roundShare = (share) => (share < 0.005 ? "under 1 %" : `${whole(100 * share)} %`);
 
 /** The signatures that pass `keep`, summed by cause, largest first. Without causes each stands alone. */
 function byCause(sample, block, keep) {
@@ -17,11 +15,11 @@ function byCause(sample, block, keep) {
 }
 
 /** Such as "60 % to ultraviolet light (SBS7a, SBS7b) and 9 % to unknown causes (SBS8)". */
-function sharesInWords(groups, ofWhat) {
+function sharesInWords(groups) {
   const named = groups.length > MOST_CAUSES_NAMED + 1 ? groups.slice(0, MOST_CAUSES_NAMED) : groups;
-  const parts = named.map(({ cause, share, names }, index) => {
+  const parts = named.map(({ cause, share, names }) => {
     const source = causes ? `${CAUSE_PHRASES.get(cause) ?? cause} (${names.join(", ")})` : cause;
-    return `${roundShare(share)}${index === 0 ? ofWhat : ""} to ${source}`;
+    return `${roundShare(share)} to ${source}`;
   });
   const rest = groups.slice(named.length);
   if (rest.length > 0) {
@@ -31,21 +29,18 @@ function sharesInWords(groups, ofWhat) {
   return listed(parts);
 }
 
+/** Shares are of one class, so each sentence says of how many mutations. */
 function findings(sample, block) {
-  if (block.totals[sample.index] === 0) return [`This ${words.sample} has no ${words.count}s${hasBlocks ? " of this class" : ""}, so nothing is called.`];
+  const total = block.totals[sample.index];
+  if (total === 0) return `This ${words.sample} has no ${block.noun}s, so nothing is called.`;
   const [confident, possible] = [isConfident, isPossible].map((keep) => byCause(sample, block, keep));
-  const ofAll = ` of this ${words.sample}'s ${words.count}s`;
-  const lead = confident.length
-    ? `Confident calls attribute ${sharesInWords(confident, ofAll)}.`
-    : `No ${words.component} is called with confidence in this ${words.sample}.`;
-  if (possible.length === 0) return [lead];
-  return [lead, `Possible calls, which are less sure, attribute ${sharesInWords(possible, confident.length ? "" : ofAll)}.`];
+  const sure = confident.length ? `confident calls attribute ${sharesInWords(confident)}` : "none is attributed with confidence";
+  const unsure = possible.length ? ` Possible calls, which are less sure, attribute ${sharesInWords(possible)}.` : "";
+  return `Of its ${counted(total, block.noun)}, ${sure}.${unsure}`;
 }
 
 function drawFinding(sample) {
-  const paragraphs = hasBlocks
-    ? [...blocks.map((block) => [html("strong", {}, `${block.name}. `), findings(sample, block).join(" ")]), ...spanning(sample)]
-    : findings(sample, blocks[0]);
-  byId("finding").replaceChildren(...paragraphs.map((paragraph) => html("p", {}, paragraph)));
+  const paragraph = (block) => html("p", {}, hasBlocks ? html("strong", {}, `${block.name}. `) : null, findings(sample, block));
+  byId("finding").replaceChildren(...blocks.map(paragraph));
 }
 

@@ -1,104 +1,131 @@
-// The page's state, and what changes it.
+// The page's view, and what changes it. The controls and the address are both drawn from the view, so they always agree.
 
-const state = { shown: [], page: 0, chosen: null, focus: null, sortColumn: "main", reversed: false, block: blocks[0], group: null };
+const view = { ...FIRST_VIEW, shown: samples };
+const hasTable = byId("samples") !== null;
 
-function drawCohort() {
+/** Filters and sorts. With `mayDrop`, a chosen sample that no longer passes gives way to the first that does. */
+function arrange(mayDrop) {
+  view.shown = filteredSamples(view);
+  if (view.chosen === null || (mayDrop && !view.shown.includes(view.chosen))) view.chosen = view.shown[0] ?? null;
+  view.page = Math.min(view.page, Math.max(0, Math.ceil(view.shown.length / PAGE_SIZE) - 1));
+}
+
+function drawControls() {
+  if (byId("search").value !== view.search) byId("search").value = view.search;
+  [byId("component").value, byId("flagged").checked] = [view.component ?? "", view.flagged];
+  if (hasBlocks) byId("block").value = blocks.indexOf(view.block);
+  if (byId("group")) byId("group").value = view.group ? sheetColumns.indexOf(view.group) : "";
+}
+
+function draw() {
+  byId("sample").hidden = view.chosen === null;
+  byId("show-all").checked = view.showAll;
+  if (view.chosen) drawSample(view.chosen, view.showAll);
+  if (!hasTable) return;
   // Redrawing replaces the table's buttons, so the keyboard's place is put back.
   const { id } = document.activeElement;
   const wasOnRow = byId("sample-table").tBodies[0].contains(document.activeElement);
-  drawStack(state);
-  drawTable(state, { sort, choose });
+  drawControls();
+  drawLegend(view.block, focusOn);
+  drawStack(view);
+  drawTable(view, { sort, choose });
   (wasOnRow ? document.querySelector(".chosen button") : byId(id))?.focus({ preventScroll: true });
 }
 
-/** Filters and sorts anew. If the chosen sample has dropped out, the first takes its place. */
-function refilter() {
-  state.shown = filteredSamples(state);
-  state.page = 0;
-  if (state.shown.length > 0 && !state.shown.includes(state.chosen)) {
-    state.chosen = state.shown[0];
-    drawSample(state.chosen);
-  }
-  drawCohort();
+function change(parts, { isStep = false, mayDrop = false } = {}) {
+  Object.assign(view, parts);
+  byId("lost").hidden = true;
+  arrange(mayDrop);
+  draw();
+  remember(view, isStep);
 }
 
-function choose(sample) {
-  state.chosen = sample;
-  state.page = Math.floor(state.shown.indexOf(sample) / PAGE_SIZE);
-  drawCohort();
-  drawSample(sample);
-  byId(hasSpectra ? "spectrum" : "sample-facts").scrollIntoView({ block: "nearest" });
+const refilter = (parts, isStep = false) => change({ page: 0, at: "samples", ...parts }, { isStep, mayDrop: true });
+
+function goTo(id) {
+  document.querySelector(".target")?.classList.remove("target");
+  byId(id)?.classList.add("target");
+  byId(id === "sample" && !byId("lost").hidden ? "lost" : id)?.scrollIntoView();
 }
 
-function sort(column) {
-  state.reversed = column === state.sortColumn && !state.reversed;
-  state.sortColumn = column;
-  refilter();
+function choose(sample, parts = {}) {
+  const page = Math.floor(filteredSamples({ ...view, ...parts }).indexOf(sample) / PAGE_SIZE);
+  change({ ...parts, chosen: sample, page, at: "sample" }, { isStep: true });
+  goTo("sample");
 }
 
-function showBlock(block) {
-  state.block = block;
-  if (hasBlocks) byId("block").value = blocks.indexOf(block);
-  drawLegend(block, focusOn);
+const sort = (column) => refilter({ sortColumn: column, reversed: column === view.sortColumn && !view.reversed });
+const focused = (component) => ({ focus: component, sortColumn: component === null ? "main" : "focus", reversed: false });
+const focusOn = (component) => refilter({ ...focused(component), block: blockOf(component), at: "cohort" });
+const NO_FILTER = { search: "", flagged: false, component: null };
+
+function showAddress() {
+  const { view: asked, unknown } = viewAt(location.hash);
+  Object.assign(view, asked);
+  arrange(false);
+  draw();
+  byId("lost").hidden = unknown.length === 0;
+  byId("lost").textContent = `The address names ${listed(unknown.map((name) => `“${name}”`))}, which this report does not have. Below is another view.`;
+  // After Back or a reload, the browser puts the page where it was.
+  if (history.state?.isKnown) return;
+  if (view.at) goTo(view.at);
+  if (location.hash && unknown.length === 0) remember(view, false);
 }
 
-function focusOn(component) {
-  if (component !== null && blockOf(component) !== state.block) showBlock(blockOf(component));
-  Object.assign(state, { focus: component, sortColumn: component === null ? "main" : "focus", reversed: false });
-  refilter();
-}
+function setUpTable() {
+  const on = (id, event, act) => byId(id)?.addEventListener(event, (happened) => act(happened.target, happened));
+  on("search", "input", ({ value }) => refilter({ search: value }));
+  on("flagged", "change", ({ checked }) => refilter({ flagged: checked }));
+  on("component", "change", ({ value }) => {
+    const component = value === "" ? null : Number(value);
+    refilter({ component, ...focused(component), block: component === null ? view.block : blockOf(component) });
+  });
+  on("block", "change", ({ value }) => refilter({ block: blocks[value], ...focused(null), at: "cohort" }));
+  on("group", "change", ({ value }) => {
+    refilter({ group: sheetColumns[value] ?? null, ...(view.sortColumn === "group" ? focused(null) : {}), at: "cohort" });
+  });
+  on("previous", "click", () => change({ page: view.page - 1, at: "samples" }));
+  on("next", "click", () => change({ page: view.page + 1, at: "samples" }));
+  on("stack", "mousemove", (_, event) => drawReadout(sampleUnder(event, view.shown), view.block));
+  on("stack", "mouseleave", () => drawReadout(null));
+  on("stack", "click", (_, event) => sampleUnder(event, view.shown) && choose(sampleUnder(event, view.shown)));
 
-function turnPage(by) {
-  state.page += by;
-  drawCohort();
+  const options = (all) => all.map(({ name }, value) => html("option", { value }, name));
+  byId("block")?.replaceChildren(...options(blocks));
+  byId("group")?.replaceChildren(html("option", { value: "" }, "nothing"), ...options(sheetColumns));
+  drawFilters();
+  const showTable = (parts) => {
+    refilter({ ...NO_FILTER, ...parts }, true);
+    goTo("samples");
+  };
+  if (byId("processes")) drawProcesses((search) => showTable({ search }));
+  if (hasCalls) drawSignatures((component) => showTable({ component, ...focused(component), block: blockOf(component) }));
 }
-
-byId("search").addEventListener("input", refilter);
-byId("flagged").addEventListener("change", refilter);
-byId("component").addEventListener("change", ({ target }) => focusOn(target.value === "" ? null : Number(target.value)));
-byId("previous").addEventListener("click", () => turnPage(-1));
-byId("next").addEventListener("click", () => turnPage(1));
-byId("show-all").addEventListener("change", () => drawExposures(state.chosen));
-byId("stack").addEventListener("mousemove", (event) => drawReadout(sampleUnder(event, state.shown), state.block));
-byId("stack").addEventListener("mouseleave", () => drawReadout(null));
-byId("stack").addEventListener("click", (event) => {
-  const sample = sampleUnder(event, state.shown);
-  if (sample) choose(sample);
-});
-window.addEventListener("resize", () => drawStack(state));
 
 for (const button of document.querySelectorAll(".card button")) {
   const sample = samples.find(({ name }) => name === button.value);
   button.disabled = sample === undefined;
-  button.addEventListener("click", () => {
-    [byId("search").value, byId("flagged").checked, byId("component").value] = ["", false, ""];
-    focusOn(null);
-    choose(sample);
-    byId("sample").scrollIntoView();
+  button.addEventListener("click", () => choose(sample, NO_FILTER));
+}
+
+// A plain link within the page would replace the view in the address.
+for (const link of document.querySelectorAll('a[href^="#"]')) {
+  link.addEventListener("click", (event) => {
+    event.preventDefault();
+    view.at = link.hash.slice(1);
+    remember(view, true);
+    goTo(view.at);
   });
 }
 
-if (hasBlocks) {
-  byId("block").replaceChildren(...blocks.map(({ name }, value) => html("option", { value }, name)));
-  byId("block").addEventListener("change", ({ target }) => {
-    showBlock(blocks[target.value]);
-    focusOn(null);
-  });
-}
+byId("show-all").addEventListener("change", ({ target }) => change({ showAll: target.checked, at: "sample" }));
+byId("print").addEventListener("click", () => {
+  document.body.classList.add("one-sample");
+  print();
+});
+addEventListener("afterprint", () => document.body.classList.remove("one-sample"));
+addEventListener("popstate", showAddress);
 
-if (byId("group")) {
-  const options = sheetColumns.map(({ name }, value) => html("option", { value }, name));
-  byId("group").replaceChildren(html("option", { value: "" }, "nothing"), ...options);
-  byId("group").addEventListener("change", ({ target }) => {
-    state.group = sheetColumns[target.value] ?? null;
-    if (state.sortColumn === "group") Object.assign(state, { sortColumn: "main", reversed: false });
-    refilter();
-  });
-}
-
-drawFilters();
-showBlock(blocks[0]);
-if (byId("processes")) drawProcesses();
-if (hasCalls) drawSignatures(focusOn);
+if (hasTable) setUpTable();
 if (adaptations.size > 0) drawAdapted();
-refilter();
+showAddress();

@@ -3,23 +3,24 @@
 const adaptations = new Map(blocks.flatMap(({ spectra }) => spectra?.adapted ?? []).map((one) => [one.component, one]));
 /** Those that moved far are unfolded as well. */
 const ADAPTED_UNFOLDED = 2;
+const FAR_MEANING = "Its spectrum had to change much to fit, so it may stand for a process that the catalogue lacks.";
 
 const farFlag = (component) =>
-  adaptations.get(component)?.isFar ? [" ", html("span", { class: "flag" }, "far from the catalogue")] : [];
+  adaptations.get(component)?.isFar ? [" ", html("span", { class: "flag", title: FAR_MEANING }, "far from the catalogue")] : [];
 const causeHeading = () => (causes ? html("th", {}, "Proposed cause") : null);
 const causeCell = (component) => (causes ? html("td", { class: "cause" }, causes[component]) : null);
 
-function drawSignatures(sortBy) {
+function drawSignatures(showCarriers) {
   const number = (tag) => (text) => html(tag, { class: "number" }, text);
   const row = (component) => {
     const tumours = (keep) => whole(samples.filter((sample) => keep(sample, component)).length);
-    const name = html("button", { click: () => sortBy(component) }, swatch(colourOf(component)), components[component]);
-    const figures = [tumours(isConfident), tumours(isPossible), `${percentage(cohortShare[component])} %`];
+    const name = html("button", { click: () => showCarriers(component) }, swatch(colours[component]), components[component]);
+    const figures = [tumours(isConfident), tumours(isPossible), `${percentage(cohortShares[component])} %`];
     return html("tr", {}, html("td", {}, name, farFlag(component)), causeCell(component), figures.map(number("td")));
   };
   const headings = [`Confident in (${words.sample}s)`, "Possible in", "Mean share of the cohort"].map(number("th"));
   const called = blocks
-    .flatMap((block) => largestFirst(cohortShare, block))
+    .flatMap((block) => largestFirst(cohortShares, block))
     .filter((component) => samples.some((sample) => sample.called.has(component)));
   const table = byId("signature-table");
   table.tHead.replaceChildren(html("tr", {}, html("th", {}, capitalised(words.component)), causeHeading(), headings));
@@ -33,9 +34,13 @@ function adaptedFigure({ component, catalogue }) {
     bars,
     rings,
     lowestTop: 0.01,
-    label: "Adapted and catalogue spectrum",
     tick: (share) => `${Number((100 * share).toPrecision(3))} %`,
     describe: (bar, ring) => `${percentage(bar)} % adapted, ${percentage(ring)} % in the catalogue`,
+    about: {
+      name: `adapted-${components[component]}`,
+      title: `The adapted spectrum of ${components[component]}`,
+      caption: "Bars are the adapted spectrum, and rings are the catalogue's.",
+    },
   });
 }
 
@@ -48,8 +53,7 @@ function drawAdapted() {
       "details",
       { open: isFar || index < ADAPTED_UNFOLDED ? "" : null },
       html("summary", {}, html("strong", {}, components[component]), heading, farFlag(component)),
-      html("div", { class: "wide" }, adaptedFigure(one)),
-      spectrumCaption(blockOf(component), "Bars are the adapted spectrum and rings are the catalogue's"),
+      adaptedFigure(one),
     );
   };
   byId("adapted-spectra").replaceChildren(...[...adaptations.values()].map(entry));

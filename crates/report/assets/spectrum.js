@@ -2,17 +2,17 @@
 
 const SPECTRUM = { left: 58, width: 1136, top: 30, height: 180 };
 
-function spectrumFigure({ spectra }, { bars: heights, rings, lowestTop, label, tick: heightLabel, describe }) {
+/** `about` has the name, the title and the caption of the figure. */
+function spectrumFigure({ spectra }, { bars: heights, rings, lowestTop, tick: heightLabel, describe, about }) {
   const { left, width, top, height } = SPECTRUM;
   const highest = 1.05 * Math.max(lowestTop, ...heights, ...rings);
   const up = (count) => top + height * (1 - count / highest);
   const pitch = width / spectra.bars.length;
   const barWidth = Math.min(0.72 * pitch, 40);
-  const text = (attributes, content) => svg("text", { "font-size": 11, fill: "#616e7c", ...attributes }, content);
 
   const grid = ticksUpTo(highest, 5).map((count) => [
     svg("path", { d: `M${left} ${up(count)}h${width}`, stroke: count ? "#e4e7eb" : "#616e7c" }),
-    text({ x: left - 6, y: up(count) + 4, "text-anchor": "end" }, heightLabel(count)),
+    label({ x: left - 6, y: up(count) + 4, "text-anchor": "end" }, heightLabel(count)),
   ]);
 
   const hasTicks = pitch >= 7;
@@ -27,40 +27,46 @@ function spectrumFigure({ spectra }, { bars: heights, rings, lowestTop, label, t
       svg("title", {}, `${bar.name}: ${describe(count, rings[index])}`),
       svg("rect", { x: x - barWidth / 2, y: up(count), width: barWidth, height: up(0) - up(count), fill: bar.colour }),
       svg("circle", { ...ring, fill: "white", stroke: "#1f2933" }),
-      hasTicks ? text(tick, tickOf(bar)) : null,
+      hasTicks ? label(tick, tickOf(bar)) : null,
     );
   });
 
   let start = left;
-  const bands = spectra.groups.map(({ label, colour, size }) => {
+  const bands = spectra.groups.map(({ label: name, colour, size }) => {
     const [x, span] = [start, size * pitch];
     start += span;
     return [
       svg("rect", { x: x + 0.5, y: top - 10, width: Math.max(span - 1, 0.5), height: 8, fill: colour }),
-      text({ x: x + span / 2, y: top - 15, "text-anchor": "middle", fill: "#1f2933", "font-size": Math.min(13, 0.8 * span) }, label),
+      label({ x: x + span / 2, y: top - 15, "text-anchor": "middle", fill: "#1f2933", "font-size": Math.min(13, 0.8 * span) }, name),
     ];
   });
 
   const tickRoom = hasTicks ? 6.5 * Math.max(...spectra.bars.map((bar) => tickOf(bar).length)) : 0;
   const viewBox = `0 0 ${left + width + 6} ${top + height + tickRoom + 12}`;
-  return svg("svg", { viewBox, role: "img", "aria-label": label }, grid, bars, bands);
+  const caption = `${about.caption}${spectra.key ? ` Types: ${spectra.key}.` : ""}`;
+  const drawing = svg("svg", { viewBox, role: "img", "aria-label": about.title }, grid, bars, bands);
+  const figure = savable(drawing, { ...about, caption: caption + data.caveat });
+  figure.append(html("figcaption", { class: "hint" }, caption));
+  return figure;
 }
-
-const spectrumCaption = ({ spectra }, text) => html("p", { class: "hint" }, `${text}${spectra.key ? `. Types: ${spectra.key}` : ""}.`);
 
 function sampleFigure(sample, block) {
   const observed = block.counts[sample.index];
   if (!observed.some((count) => count > 0)) return [];
-  const figure = spectrumFigure(block, {
+  const facts = `${counted(sumOf(observed), block.noun)}, cosine ${similarity(sample, block).toFixed(3)}`;
+  const [inName, inTitle] = hasBlocks ? [`-${block.name}`, `: ${block.name}`] : ["", ""];
+  return spectrumFigure(block, {
     bars: observed,
     rings: fitted(sample, block),
     lowestTop: 4,
-    label: "Observed and fitted spectrum",
     tick: whole,
     describe: (bar, ring) => `${whole(bar)} observed, ${ring.toFixed(1)} fitted`,
+    about: {
+      name: `${sample.name}${inName}`,
+      title: `The spectrum of ${sample.name}${inTitle}`,
+      caption: `${hasBlocks ? `${block.name}: ${facts}. ` : ""}Bars are the observed ${block.noun}s, and rings the fitted ones.`,
+    },
   });
-  const facts = `${block.name}: ${counted(sumOf(observed), words.count)}, cosine ${similarity(sample, block).toFixed(3)}. `;
-  return [figure, spectrumCaption(block, `${hasBlocks ? facts : ""}Bars are observed ${words.count}s and rings are fitted`)];
 }
 
 function drawSpectrum(sample) {

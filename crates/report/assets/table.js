@@ -18,7 +18,7 @@ function tableColumns(focus, block, group) {
     group && { id: "group", heading: group.name, ascending: true, cell: group.cell, compare: group.compare },
     {
       id: "total",
-      heading: `${capitalised(words.count)}s`,
+      heading: `${capitalised(block.noun)}s`,
       class: "number",
       cell: (sample) => whole(total(sample)),
       compare: descendingBy(total),
@@ -43,7 +43,7 @@ function tableColumns(focus, block, group) {
       heading: `Main ${words.component}s`,
       cell: (sample) => shareChips(sample, block, 4),
       compare: (a, b) =>
-        cohortShare[main(b)] - cohortShare[main(a)] || main(a) - main(b) || b.mean[main(b)] - a.mean[main(a)],
+        cohortShares[main(b)] - cohortShares[main(a)] || main(a) - main(b) || b.activities[main(b)] - a.activities[main(a)],
     },
     { id: "flags", heading: "Flags", cell: flagChips, compare: descendingBy((sample) => sample.flags.length) },
   ];
@@ -51,19 +51,15 @@ function tableColumns(focus, block, group) {
 }
 
 /** The samples that pass the filters, in the chosen order. */
-function filteredSamples({ focus, sortColumn, reversed, block, group }) {
-  const query = byId("search").value.trim().toLowerCase();
-  const [component, flaggedOnly] = [byId("component").value, byId("flagged").checked];
-  const passes = (sample) =>
-    [sample.name, ...sample.flags, group?.cell(sample) ?? ""].some((text) => text.toLowerCase().includes(query)) &&
-    (component === "" || isIn(sample, Number(component))) &&
-    (!flaggedOnly || sample.flags.length > 0);
+function filteredSamples({ search, component, flagged, focus, sortColumn, reversed, block, group }) {
+  const { matches } = searchFor(search, group);
+  const passes = (sample) => matches(sample) && (component === null || isIn(sample, component)) && (!flagged || sample.flags.length > 0);
   const { compare } = tableColumns(focus, block, group).find((column) => column.id === sortColumn);
   const within = reversed ? (a, b) => compare(b, a) : compare;
   return samples.filter(passes).sort(group && sortColumn !== "group" ? (a, b) => group.compare(a, b) || within(a, b) : within);
 }
 
-function drawTable({ shown, page, chosen, focus, sortColumn, reversed, block, group }, { sort, choose }) {
+function drawTable({ shown, page, chosen, search, focus, sortColumn, reversed, block, group }, { sort, choose }) {
   const columns = tableColumns(focus, block, group);
   const heading = (column) => {
     const direction = Boolean(column.ascending) === reversed ? "descending" : "ascending";
@@ -77,14 +73,17 @@ function drawTable({ shown, page, chosen, focus, sortColumn, reversed, block, gr
       columns.map((column) => html("td", { class: column.class ?? null }, column.cell(sample))),
     );
   const start = page * PAGE_SIZE;
-  const rows = shown.slice(start, start + PAGE_SIZE).map(row);
+  const onPage = shown.slice(start, start + PAGE_SIZE);
+  const rows = onPage.map(row);
   const table = byId("sample-table");
   table.tHead.replaceChildren(html("tr", {}, columns.map(heading)));
   table.tBodies[0].replaceChildren(...rows);
 
   byId("page").textContent = rows.length
     ? `${whole(start + 1)}–${whole(start + rows.length)} of ${whole(shown.length)}`
-    : `No ${words.sample} matches`;
+    : `No ${words.sample} matches.`;
+  byId("filters").textContent = searchFor(search, group).explanation;
+  byId("table-flags").replaceChildren(...explainedFlags([...new Set(onPage.flatMap((sample) => sample.flags))].filter((flag) => flagMeanings.has(flag))));
   byId("previous").disabled = page === 0;
   byId("next").disabled = start + PAGE_SIZE >= shown.length;
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::{Card, Profiles};
+use crate::{Card, Process, Profiles, Skipped};
 
 /// What [`render_with`](crate::render_with) adds to a report. Start from the default; a part that
 /// is left empty is left out.
@@ -17,7 +17,7 @@ pub struct Annotations {
     pub catalogue: Vec<Vec<f64>>,
     /// The blocks that the components and the features fall into. A sample's shares sum to 1 in each.
     pub blocks: Vec<Block>,
-    /// Sets of components, from different blocks, that go together.
+    /// Sets of components, from different blocks, whose calls inform each other.
     pub processes: Vec<Vec<usize>>,
     /// The verdict on a fit with learned layers, which takes the place of the one on convergence.
     pub settled: Option<Settled>,
@@ -27,6 +27,16 @@ pub struct Annotations {
     pub profiles: Option<Profiles>,
     /// Columns by which the samples can be grouped and sorted, each with a cell for each sample. An empty one is missing.
     pub metadata: Vec<(String, Vec<String>)>,
+    /// Each component's mean share of a sample, as the run's tables give it. Without these, it is found from the samples.
+    pub cohort_shares: Vec<f64>,
+    /// The processes, with a verdict for each sample.
+    pub verdicts: Vec<Process>,
+    /// Each of the samples' flags, and a sentence or two on what it means.
+    pub flag_meanings: Vec<(String, String)>,
+    /// Components that are a known signature under another name, each with the known one, whose colour it takes.
+    pub known_as: Vec<(String, String)>,
+    /// The variants that were not counted.
+    pub skipped: Vec<Skipped>,
 }
 
 /// A verdict in two parts, in whole sentences.

@@ -55,6 +55,8 @@ pub(crate) struct Channels {
     pub(crate) groups: Vec<Group>,
     /// What the groups' labels mean, where that is not plain.
     pub(crate) key: &'static str,
+    /// What one mutation of their class is called, if they are mutation types.
+    pub(crate) noun: Option<&'static str>,
 }
 
 pub(crate) struct Bar {
@@ -71,17 +73,22 @@ pub(crate) struct Group {
 
 impl Channels {
     pub(crate) fn of(labels: &[String]) -> Self {
-        Self::classify(labels, SUBSTITUTIONS, substitution, "")
-            .or_else(|| Self::classify(labels, DOUBLETS, doublet, ""))
-            .or_else(|| Self::classify(labels, INDELS, indel, INDEL_KEY))
+        Self::classify(labels, SUBSTITUTIONS, substitution, ("substitution", ""))
+            .or_else(|| Self::classify(labels, DOUBLETS, doublet, ("doublet", "")))
+            .or_else(|| Self::classify(labels, INDELS, indel, ("indel", INDEL_KEY)))
             .unwrap_or_else(|| {
                 let ticks = labels.iter().cloned().enumerate();
                 let bars = ticks.map(|(feature, tick)| Bar { feature, tick, colour: PLAIN_COLOUR });
-                Self { bars: bars.collect(), groups: Vec::new(), key: "" }
+                Self { bars: bars.collect(), groups: Vec::new(), key: "", noun: None }
             })
     }
 
-    fn classify(labels: &[String], classes: Classes, parse: Parser, key: &'static str) -> Option<Self> {
+    fn classify(
+        labels: &[String],
+        classes: Classes,
+        parse: Parser,
+        (noun, key): (&'static str, &'static str),
+    ) -> Option<Self> {
         let mut keyed = Vec::new();
         for (feature, label) in labels.iter().enumerate() {
             let (name, tick) = parse(label)?;
@@ -94,7 +101,12 @@ impl Channels {
         });
         let groups = groups.collect();
         let bar = |(class, tick, feature): (usize, String, usize)| Bar { feature, tick, colour: classes[class].1 };
-        Some(Self { bars: keyed.into_iter().map(bar).collect(), groups, key })
+        Some(Self {
+            bars: keyed.into_iter().map(bar).collect(),
+            groups,
+            key,
+            noun: (!labels.is_empty()).then_some(noun),
+        })
     }
 }
 

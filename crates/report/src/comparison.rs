@@ -1,5 +1,6 @@
 //! A comparison of groups: what its page shows, and its findings in words.
 
+use crate::figures::Figure;
 use crate::number::fixed;
 use crate::{Interval, Kind};
 
@@ -103,6 +104,11 @@ impl ComparisonPage {
     /// The page, as one HTML file that makes no request.
     pub fn render(&self) -> String {
         crate::page::comparison::render(self)
+    }
+
+    /// The effects of each term, and then the groups' shares.
+    pub fn figures(&self) -> Vec<Figure> {
+        crate::page::comparison::figures(self)
     }
 
     /// A sentence for each flagged effect, term by term. Components with the clearest effects come first.

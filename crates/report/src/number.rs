@@ -49,6 +49,11 @@ pub(crate) fn percent(fraction: f64) -> String {
     format!("{} %", fixed(100.0 * fraction, if fraction < 0.01 { 2 } else { 1 }))
 }
 
+/// Such as `1 doublet` or `1,200 doublets`.
+pub fn counted(number: u64, noun: &str) -> String {
+    format!("{} {noun}{}", fixed(number as f64, 0), if number == 1 { "" } else { "s" })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

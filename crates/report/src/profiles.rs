@@ -77,7 +77,7 @@ pub struct SurvivalCurves {
 
 impl ProfileLine {
     /// A value without its unit.
-    pub(crate) fn bare(&self, value: f64) -> String {
+    fn bare(&self, value: f64) -> String {
         match &self.unit {
             Unit::Share => fixed(100.0 * value, 0),
             Unit::Number => {
@@ -90,6 +90,13 @@ impl ProfileLine {
 
     pub(crate) fn shown(&self, value: f64) -> String {
         format!("{}{}", self.bare(value), if matches!(self.unit, Unit::Share) { " %" } else { "" })
+    }
+
+    /// The ends of an estimate's range, without their unit.
+    pub(crate) fn range(&self, estimate: Interval) -> String {
+        let [low, high] = [estimate.low, estimate.high].map(|end| self.bare(end));
+        let dash = if [&low, &high].iter().any(|end| end.contains(['-', '−'])) { " to " } else { "–" };
+        if low == high { low } else { format!("{low}{dash}{high}") }
     }
 
     /// The figure of the type at this place, such as `high age (71)` or `sex = F (92 %)`.

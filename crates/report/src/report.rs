@@ -81,7 +81,7 @@ pub struct Convergence {
     pub max_rhat: Option<f64>,
     /// The name of the quantity that has it.
     pub worst_quantity: String,
-    /// The largest R̂ that passes. Parameters above it are marked.
+    /// The largest R̂ that passes for that quantity. Parameters above it are marked.
     pub rhat_limit: Option<f64>,
     /// The smallest effective sample size among the quantities watched.
     pub min_ess: Option<f64>,

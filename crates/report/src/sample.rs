@@ -1,5 +1,8 @@
 //! What is known of one sample.
 
+/// A call is confident from this probability on, and possible below it.
+pub(crate) const CONFIDENT: f64 = 0.95;
+
 /// One sample or tumour.
 #[derive(Clone, Debug, Default)]
 pub struct Sample {
@@ -15,7 +18,7 @@ pub struct Sample {
     pub exposures: Vec<Exposure>,
 }
 
-/// The fraction of a sample that one component explains. The page keeps four decimals.
+/// The fraction of a sample that one component explains. The page keeps five decimals.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Exposure {
     /// The posterior mean.

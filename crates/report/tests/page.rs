@@ -1,15 +1,30 @@
-//! The page as a file. `browser.rs` tests what its script does.
+//! The page as a file. `browser/` tests what its script does.
 
 mod common;
 
 use common::{attribution, awkward_fit};
-use mbn_report::{Annotations, Layer, LearnedComponent, MOST_SPECTRUM_FEATURES, Report, render, render_with};
+use mbn_report::{
+    Annotations, Convergence, Layer, LearnedComponent, MOST_SPECTRUM_FEATURES, Report, render, render_with,
+};
 
 #[test]
 fn convergence_comes_first() {
     let page = render(&awkward_fit());
     assert!(page.find("did not converge").unwrap() < page.find("<section").unwrap());
     assert!(render(&attribution(1, 2)).contains("Its 4 independent chains give the same answer"));
+}
+
+#[test]
+fn the_verdict_has_one_rhat_and_one_limit() {
+    let convergence = Convergence {
+        max_rhat: Some(1.5),
+        worst_quantity: "c".into(),
+        rhat_limit: Some(1.01),
+        ..Convergence::default()
+    };
+    let page = render(&Report { convergence, ..attribution(1, 2) });
+    assert!(page.contains("<p>The chains disagree on c: its R-hat is 1.500, and up to 1.01 passes.</p>"));
+    assert!(page.find("did not converge").unwrap() < page.find("<section").unwrap(), "even before one tumour's answer");
 }
 
 #[test]
@@ -65,7 +80,7 @@ fn robust_components_come_first_and_the_others_are_folded() {
 fn only_an_attribution_warns_about_diagnosis_and_causes() {
     let mut annotations = Annotations::default();
     annotations.causes = vec!["unknown".into(); 2];
-    let (attributed, fitted) = (render_with(&attribution(1, 2), &annotations), render(&awkward_fit()));
+    let (attributed, fitted) = (render_with(&attribution(2, 2), &annotations), render(&awkward_fit()));
     for warning in ["for research, not diagnosis", "Causes are proposed"] {
         assert!(attributed.contains(warning) && !fitted.contains(warning), "{warning}");
     }

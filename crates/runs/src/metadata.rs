@@ -5,10 +5,15 @@ use std::path::Path;
 use mbn_attribution::tissues;
 use mbn_data::{Dataset, Metadata};
 use mbn_formats::{ReadOptions, grouped, read_metadata};
+use mbn_report::counted;
 use mbn_variants::Counted;
 
 use crate::error::{bad_input, bad_setting, unreadable};
+use crate::methods::listed;
 use crate::{Config, Result, Task};
+
+/// What a message calls the columns that a run keeps.
+pub(crate) const OWN: &str = "the run's metadata";
 
 const WHERE_LISTED: &str = "`mbn catalogues` lists the tissues; give `other` for one that it lacks";
 
@@ -75,6 +80,26 @@ pub(crate) fn merged(own: &Metadata, given: &Metadata) -> Metadata {
     Metadata { columns }
 }
 
+/// The column that a setting names, in any case, among `all` those of the run and of any `sheet`.
+pub(crate) fn find_column<'a>(
+    all: &'a Metadata,
+    sheet: Option<&Path>,
+    (setting, name): (&'static str, &str),
+) -> Result<&'a (String, Vec<String>)> {
+    if all.columns.is_empty() && sheet.is_none() {
+        return Err(bad_setting("metadata", "the run knows nothing of its samples; give a sheet as <metadata>", &[]));
+    }
+    all.columns.iter().find(|column| column.0.eq_ignore_ascii_case(name.trim())).ok_or_else(|| {
+        let place = sheet.map_or(OWN.into(), |path| path.display().to_string());
+        let headings = Vec::from_iter(all.columns.iter().take(30).map(|column| &*column.0)).join(", ");
+        bad_setting(
+            setting,
+            "{} has no column `{}`; beside the samples' names there are: {}",
+            &[&place, &name, &headings],
+        )
+    })
+}
+
 /// As a sheet that can be read again.
 pub(crate) fn as_sheet(metadata: &Metadata, samples: &[String]) -> csv::Result<Vec<u8>> {
     let mut sheet =
@@ -100,7 +125,7 @@ pub(crate) fn add(config: &Config, data: &mut Dataset) -> Result<Vec<String>> {
         }
         if told.is_none() && config.tissue.is_none() && config.task == Task::Attribute {
             notices.push(format!(
-                "{} has no column `{}`, so no tumour's tissue is told",
+                "{} has no column `{}`, so no tumour's tissue is known",
                 path.display(),
                 tissues::COLUMN
             ));
@@ -127,22 +152,22 @@ pub(crate) fn add(config: &Config, data: &mut Dataset) -> Result<Vec<String>> {
             }
             false => "Only the default model knows that, so this one takes them as unrelated",
         };
-        notices.push(format!("patient: the {samples} samples are from {patients}. {treatment}"));
+        notices.push(format!("the {samples} samples are from {patients} patients. {treatment}"));
     }
     Ok(notices)
 }
 
 fn tissues_in_words(config: &Config, data: &Dataset) -> Result<String> {
+    if config.task == Task::Discover {
+        return Ok("a discovery takes no account of tissues".into());
+    }
     if !config.is_adaptive() {
-        let refusal = "only the default model of `mbn attribute` knows tissues, so it makes no difference here";
-        return if config.tissue.is_some() {
-            Err(bad_setting("tissue", refusal, &[]))
-        } else {
-            Ok(format!("tissue: {refusal}"))
-        };
+        let refusal = "only the default model of `mbn attribute` knows tissues, so the tissue makes no difference here";
+        return if config.tissue.is_some() { Err(bad_setting("tissue", refusal, &[])) } else { Ok(refusal.into()) };
     }
     let mut told = tissues::of_samples(data).map_err(bad_input)?;
     told.sort_by_key(|tissue| (tissue.is_none(), *tissue));
-    let each = |own: &[Option<&str>]| format!("{} ({})", own[0].unwrap_or("not told"), grouped(own.len() as u64));
-    Ok(format!("tissue: {}", Vec::from_iter(told.chunk_by(PartialEq::eq).map(each)).join(", ")))
+    let each =
+        |own: &[Option<&str>]| format!("{} for {}", own[0].unwrap_or("unknown"), counted(own.len() as u64, "tumour"));
+    Ok(format!("the tissue is taken to be {}", listed(told.chunk_by(PartialEq::eq).map(each))))
 }

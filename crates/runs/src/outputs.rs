@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 use mbn_data::{Dataset, Signatures};
 use mbn_inference::{Fit, Prior};
 use mbn_store::{At, Folder};
+use mbn_variants::Counted;
 
 use crate::error::{InFolder, bad_input, bad_setting};
 use crate::prior::{CATALOGUE_FILE, CATALOGUE_FILES, CLASS, PRIOR_FILE, PriorFile};
-use crate::{Analysis, Config, Observer, Result, Run, Summary};
+use crate::{Analysis, Config, Observer, Result, Run, Summary, methods, variants};
 
 /// Writes a file so that it appears whole or not at all.
 pub fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
@@ -37,15 +38,19 @@ pub(crate) fn check_out<'a>(
 }
 
 impl Config {
-    /// The names of its files of data.
+    /// The names of its files of data, or of the first and last of many.
     pub(crate) fn title(&self) -> String {
-        let files = self.tables().chain(self.variants.first());
-        Vec::from_iter(files.map(|path| path.file_name().unwrap_or_default().to_string_lossy())).join(", ")
+        let name = |path: &PathBuf| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        match &self.variants[..] {
+            [] => Vec::from_iter(self.tables().map(name)).join(", "),
+            [first, _, _, .., last] => format!("{} files, {} to {}", self.variants.len(), name(first), name(last)),
+            few => methods::listed(few.iter().map(name)),
+        }
     }
 }
 
 impl Run {
-    /// Writes `report.html` again.
+    /// Writes `report.html` and `methods.md` again.
     pub fn write_report(&self, observer: &dyn Observer) -> Result<()> {
         self.in_pool(|| self.render_report(&self.finished(observer)?, observer))
     }
@@ -68,23 +73,44 @@ impl Run {
     }
 
     fn render_report(&self, fit: &Fit, observer: &dyn Observer) -> Result<()> {
-        let page = self.analysis.render(fit, observer).in_folder(&self.folder)?;
+        let page = self.analysis.render(fit, Some(&self.folder), observer).in_folder(&self.folder)?;
+        methods::write(&self.folder, &methods::of_run(self.config(), fit), observer)?;
         write_whole(&self.folder().join("report.html"), page.as_bytes())
     }
 }
 
 impl Analysis {
-    pub(crate) fn render(&self, fit: &Fit, observer: &dyn Observer) -> mbn_inference::Result<String> {
+    pub(crate) fn render(
+        &self,
+        fit: &Fit,
+        folder: Option<&Folder>,
+        observer: &dyn Observer,
+    ) -> mbn_inference::Result<String> {
         let (config, mut report) = (self.config(), fit.report(observer)?);
-        report.title = config.title();
+        report.title = match config.genome {
+            Some(_) => format!("{} from {}", mbn_report::counted(fit.summary.samples as u64, "tumour"), config.title()),
+            None => config.title(),
+        };
+        // One tumour's page has its name for a heading.
+        report.facts.splice(..0, (fit.summary.samples == 1).then(|| ("Input".into(), config.title())));
         let program = config.record.as_ref().map_or(crate::run::PROGRAM, |record| &record.program);
         report.facts.push(("Program".into(), program.into()));
         report.notices.splice(..0, self.notices().iter().cloned());
         // The training and the held-out counts can earn the same one.
         report.notices.dedup();
-        let mut annotations = fit.annotations();
-        fit.model.describe_components(fit, &mut annotations)?;
+        let mut annotations = fit.annotations_of(&report)?;
+        annotations.skipped =
+            self.skipped(folder).map(|table| variants::skipped::explained(&table)).unwrap_or_default();
         Ok(mbn_report::render_with(&report, &annotations))
+    }
+
+    /// The text of `skipped.tsv`, for a run on variants whose folder still has it.
+    fn skipped(&self, folder: Option<&Folder>) -> Option<Vec<u8>> {
+        let [.., name] = Counted::TABLES;
+        match (&self.counted, folder) {
+            (Some(counted), _) => counted.tables().ok().map(|[.., skipped]| skipped.1),
+            (None, folder) => self.config.genome.as_ref().and_then(|_| std::fs::read(folder?.path().join(name)).ok()),
+        }
     }
 
     /// The catalogues of `data` and then `prior.json`, by name. A run that `learned` nothing passes on the prior that it held.

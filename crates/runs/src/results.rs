@@ -8,7 +8,9 @@ use rayon::prelude::*;
 
 use crate::error::{InFolder, bad_input, from_inference};
 use crate::resources::Needs;
-use crate::{Analysis, Compared, Comparison, Config, Existing, Observer, Predictor, Result, Run, Summary, registry};
+use crate::{
+    Analysis, Compared, Comparison, Config, Existing, Observer, Plotting, Predictor, Result, Run, Summary, registry,
+};
 
 enum Place {
     Memory(MemoryStore),
@@ -175,7 +177,18 @@ impl Results {
 
     /// The text of `report.html`.
     pub fn report(&self, observer: &dyn Observer) -> Result<String> {
-        self.ask(observer, |fit| self.placed(self.analysis.render(fit, observer)))
+        let folder = if let Place::Folder(stamped) = &self.place { Some(&stamped.folder) } else { None };
+        self.ask(observer, |fit| self.placed(self.analysis.render(fit, folder, observer)))
+    }
+
+    /// The text of `methods.md`.
+    pub fn methods(&self, observer: &dyn Observer) -> Result<String> {
+        self.ask(observer, |fit| Ok(crate::methods::of_run(self.config(), fit)))
+    }
+
+    /// Writes its figures, and returns their files.
+    pub fn plot(&self, plotting: &Plotting, observer: &dyn Observer) -> Result<Vec<PathBuf>> {
+        self.ask(observer, |fit| plotting.of_report(&self.placed(fit.for_figures())?, fit.data, observer))
     }
 
     /// `prior.json` and its catalogues, by name; none if the model has no prior to pass on.

@@ -14,6 +14,10 @@ use crate::error::Result;
 const RESULT_FILES: [&str; 6] =
     ["summary.json", "report.html", "prior.json", "catalogue.tsv", "mutations.parquet", "Assignment_Solution"];
 
+/// The first line of a `methods.md` that mbn wrote. The name is a likely one for a user's own file, which must not be lost.
+pub const METHODS_MARK: &str =
+    "<!-- Written by mbn, which replaces this file for as long as it begins with this line. -->";
+
 /// A run on several classes has a catalogue and SigProfiler's files for each.
 const CLASSES: [&str; 4] = ["SBS96", "DBS78", "ID83", "CN48"];
 
@@ -52,6 +56,21 @@ impl Folder {
     /// Its `summary.json`.
     pub fn summary(&self) -> PathBuf {
         self.path.join("summary.json")
+    }
+
+    /// Its `methods.md`.
+    pub fn methods(&self) -> PathBuf {
+        self.path.join("methods.md")
+    }
+
+    fn has_own_methods(&self) -> bool {
+        fs::read(self.methods()).is_ok_and(|content| content.starts_with(METHODS_MARK.as_bytes()))
+    }
+
+    /// Writes `methods.md`, unless a file without the [mark](METHODS_MARK) is there. Returns whether it did.
+    pub fn write_methods(&self, text: &str) -> Result<bool> {
+        let is_free = self.has_own_methods() || !self.methods().exists();
+        is_free.then(|| crate::write_whole(&self.methods(), text.as_bytes())).transpose().map(|_| is_free)
     }
 
     /// The checkpoint of a chain, counted from 0.
@@ -108,7 +127,7 @@ impl Folder {
     }
 
     pub(crate) fn remove_results(&self) -> Result<()> {
-        self.results().try_for_each(|path| remove(&path))?;
+        self.results().chain(self.has_own_methods().then(|| self.methods())).try_for_each(|path| remove(&path))?;
         self.remove_sealed(CACHE)
     }
 

@@ -16,7 +16,7 @@ mod table;
 
 pub use atomic::{Pending, write_whole};
 pub use error::{At, StoreError};
-pub use folder::Folder;
+pub use folder::{Folder, METHODS_MARK};
 pub use locks::Setup;
 pub use store::Inputs;
 pub use table::write_table;

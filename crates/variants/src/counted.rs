@@ -162,6 +162,12 @@ impl Counted {
         )
     }
 
+    /// The totals that were counted, as a sentence.
+    pub fn in_words(&self) -> String {
+        let [sbs, dbs, id] = Class::ALL.map(|class| self.total().total(class));
+        format!("the variant calls gave {sbs} single substitutions, {dbs} doublets and {id} indels")
+    }
+
     /// The names of the files that [`tables`](Self::tables) gives.
     pub const TABLES: [&str; 4] = ["SBS96.tsv", "DBS78.tsv", "ID83.tsv", "skipped.tsv"];
 

@@ -65,6 +65,40 @@ impl Reason {
         Self::NoVaf,
         Self::NoPart,
     ];
+
+    /// Words that can follow "left out because", and a sentence on the flag that changes that or on what to check, if any.
+    pub fn explanation(self) -> (&'static str, &'static str) {
+        const CHECK_THE_GENOME: &str = "Check that --genome is the one that the caller used.";
+        match self {
+            Self::Filtered => {
+                ("they failed the caller's filters", "--accept-filters counts the FILTER values that you name.")
+            }
+            Self::NotSomatic => (
+                "they are marked as germline, or the normal carries them",
+                "If the normal is mistaken, name the tumour with --tumour.",
+            ),
+            Self::NotSequence => ("their alleles are not made of A, C, G and T", ""),
+            Self::NotCarried => {
+                ("the sample has no reads or genotype of them", "--ignore-genotypes counts every passing record.")
+            }
+            Self::UnknownContig => ("the genome lacks their contig", CHECK_THE_GENOME),
+            Self::RefMismatch => ("their REF is not what the genome has", CHECK_THE_GENOME),
+            Self::NoChange => ("their ALT equals their REF", ""),
+            Self::Complex => ("they both remove and add bases, which no channel describes", ""),
+            Self::Duplicate => ("they repeat another call of the sample", ""),
+            Self::OutsideRegions => ("they lie outside the regions", "Widen --regions, or leave it out."),
+            Self::Mnv => (
+                "they change three or more bases in a row",
+                "--doublets sigprofiler counts each base as a substitution.",
+            ),
+            Self::NoContext => ("a neighbouring base is unknown", ""),
+            Self::Structural => ("they are structural variants", ""),
+            Self::NoPosition => ("they have no contig or no position", ""),
+            Self::LowVaf => ("their allele fraction is too low", "Lower --min-vaf."),
+            Self::NoVaf => ("the file gives no allele fraction for them", "Leave out --min-vaf."),
+            Self::NoPart => ("they have no value in the field that splits the tumours", "Leave out --split-by."),
+        }
+    }
 }
 
 impl fmt::Display for Reason {

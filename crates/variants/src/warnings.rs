@@ -64,6 +64,10 @@ pub(crate) fn about_calls(cohort: &Cohort, tallies: &[Tally]) -> Vec<Notice> {
             "calls graded {} were skipped as filtered; <accept_filters> counts the grades that you name",
         ),
         (
+            Vec::from_iter(failed(|file| file.signs.calls > 0).iter().filter(|filter| !is_tier(filter)).cloned()),
+            "calls were skipped for failing these filters: {}. <accept_filters> counts those that you name",
+        ),
+        (
             Vec::from_iter(failed(|file| file.signs.calls == 0)),
             "warning: in some files no call passed. They failed {}; <accept_filters> counts those that you name",
         ),

@@ -183,7 +183,7 @@ impl Model for Joint {
             let within = |notice: String| match notice.strip_prefix("warning: ") {
                 _ if !self.has_several() => notice,
                 Some(warning) => format!("warning: in {}, {warning}", class.block.name),
-                None => format!("{} {notice}", class.block.name),
+                None => format!("in {}, {notice}", class.block.name),
             };
             notices.extend(class.warnings(fit, columns, all)?.into_iter().map(within));
         }

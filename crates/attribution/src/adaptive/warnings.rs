@@ -92,7 +92,7 @@ impl Class {
             notices.extend(all.find_map(|(group, &weight)| group.tissue.as_ref().filter(|_| weight > 0.5)).map(
                 |tissue| {
                     format!(
-                        "no tissue was told, and most of these tumours look like {tissue}. --tissue gives sharper calls"
+                        "no tissue was given, and most of these tumours look like {tissue}. Naming it with --tissue gives sharper calls"
                     )
                 },
             ));
@@ -103,16 +103,16 @@ impl Class {
     fn misfit_in_words(&self) -> Option<String> {
         let misfit = self.priors().misfit;
         (self.block.train.samples() > 1).then(|| match misfit.level {
-            0.0 => "misfit: none. The catalogue fits these tumours better than it does real ones, so it is taken as it is".into(),
+            0.0 => "the catalogue fits these tumours better than it does real ones, so its spectra are taken as exact".into(),
             level if level < 0.5 => format!(
-                "misfit: the catalogue probably fits these tumours better than it does real ones, so {:.0} % of the usual error is assumed",
+                "the catalogue probably fits these tumours better than it does real ones, so {:.0} % of the usual error is assumed",
                 100.0 * level
             ),
             level if misfit.error < 0.005 || level < 1.0 => {
-                "misfit: too few mutations to measure how well the catalogue fits, so the usual error of real cohorts is assumed".into()
+                "there are too few mutations to measure how well the catalogue fits, so the usual error of real cohorts is assumed".into()
             }
             _ => format!(
-                "misfit: the tumours share an error of {:.0} % in a typical channel, as real ones do, so the spectra adapt",
+                "these tumours differ from the catalogue by {:.0} % in a typical channel, as real ones do, so the signatures' spectra were adapted to them",
                 100.0 * misfit.error
             ),
         })

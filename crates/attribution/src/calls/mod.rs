@@ -1,6 +1,7 @@
 //! What an attribution adds to a fit, whatever its model: calls, flags and their tables.
 
 mod fit_quality;
+mod flags;
 mod processes;
 mod report;
 mod rule;
@@ -64,6 +65,14 @@ impl Calls for Rule {
     fn annotations(&self, data: &Dataset) -> Annotations {
         report::annotations(data)
     }
+
+    fn rule_in_words(&self) -> String {
+        self.words()
+    }
+
+    fn add_to_annotations(&self, fit: &Fit, report: &Report, annotations: &mut Annotations) -> Result<()> {
+        report::add_to_annotations(fit.data, fit.store, report, annotations)
+    }
 }
 
 /// A rule for chains that are searches, and so are expected to differ.
@@ -97,5 +106,13 @@ impl Calls for AcrossSearches {
 
     fn annotations(&self, data: &Dataset) -> Annotations {
         self.0.annotations(data)
+    }
+
+    fn rule_in_words(&self) -> String {
+        self.0.rule_in_words()
+    }
+
+    fn add_to_annotations(&self, fit: &Fit, report: &Report, annotations: &mut Annotations) -> Result<()> {
+        self.0.add_to_annotations(fit, report, annotations)
     }
 }

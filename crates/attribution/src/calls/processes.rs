@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use mbn_data::{Dataset, Matrix};
 use mbn_inference::{Column, Columns, Estimate};
+use mbn_report::Verdict;
 use ndarray::aview1;
 
 use super::{FEW_MUTATIONS, Rule};
@@ -35,6 +36,20 @@ pub(super) struct Process {
 
 pub(crate) fn process_of(cause: &'static str) -> &'static str {
     TABLE.lines().skip(1).filter_map(|line| line.split_once('\t')).find(|row| row.0 == cause).map_or(cause, |row| row.1)
+}
+
+/// Whether a cause is a finding: known, and not one that every tumour has.
+pub(super) fn is_of_interest(cause: &'static str) -> bool {
+    ![CLOCK, "unknown"].contains(&process_of(cause))
+}
+
+/// A process's name where it stands alone, as in a report.
+pub(super) fn in_words(name: &str) -> &str {
+    match name {
+        "unknown" => "unknown causes",
+        "artefacts" => "possible artefacts",
+        _ => name,
+    }
 }
 
 /// The processes that the catalogues of `data` offer.
@@ -125,16 +140,34 @@ pub(super) struct Answer<'a> {
     pub sum: Estimate,
     /// The log likelihood that the tumour's mutations would be expected to gain from it.
     pub evidence: f64,
+    /// Whether the fit explains the tumour.
+    pub is_explained: bool,
+}
+
+/// Each verdict, as the columns `verdict` and `reason` have it.
+const VERDICTS: [(Verdict, &str, &str); 5] = [
+    (Verdict::Likely, "likely", ""),
+    (Verdict::Unlikely, "unlikely", ""),
+    (Verdict::Mixed, "cannot tell", "mixed evidence"),
+    (Verdict::TooFewMutations, "cannot tell", "too few mutations"),
+    (Verdict::Unexplained, "cannot tell", "unexplained tumour"),
+];
+
+/// The verdict that those two cells stand for.
+pub(super) fn read_verdict(verdict: &str, reason: &str) -> Verdict {
+    VERDICTS.iter().find(|own| (own.1, own.2) == (verdict, reason)).map_or(Verdict::Mixed, |own| own.0)
 }
 
 impl Answer<'_> {
-    fn verdict(&self) -> &'static str {
-        match self.sum.p_present {
-            _ if self.evidence < ENOUGH_EVIDENCE => "cannot tell",
-            p_present if p_present >= LIKELY => "likely",
-            p_present if p_present <= 1.0 - LIKELY => "unlikely",
-            _ => "cannot tell",
-        }
+    fn cells(&self) -> (&'static str, &'static str) {
+        let verdict = match self.sum.p_present {
+            _ if !self.is_explained => Verdict::Unexplained,
+            _ if self.evidence < ENOUGH_EVIDENCE => Verdict::TooFewMutations,
+            p_present if p_present >= LIKELY => Verdict::Likely,
+            p_present if p_present <= 1.0 - LIKELY => Verdict::Unlikely,
+            _ => Verdict::Mixed,
+        };
+        VERDICTS.iter().find(|own| own.0 == verdict).map_or(("cannot tell", ""), |own| (own.1, own.2))
     }
 }
 
@@ -147,6 +180,7 @@ pub(super) fn columns(answers: &[Answer]) -> Columns<'static> {
         ("mean", column(|sum| sum.mean)),
         ("q025", column(|sum| sum.q025)),
         ("q975", column(|sum| sum.q975)),
-        ("verdict", Column::text(answers.iter().map(Answer::verdict))),
+        ("verdict", Column::text(answers.iter().map(|own| own.cells().0))),
+        ("reason", Column::text(answers.iter().map(|own| own.cells().1))),
     ]
 }

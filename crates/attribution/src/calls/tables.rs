@@ -8,6 +8,7 @@ use mbn_inference::{
     Column, Columns, Estimate, LOOSE_RHAT, Pair, Result, SampleSummary, SampleTables, Store, TableWriter,
 };
 
+use super::flags::{CONFUSABLE, Confusion};
 use super::processes::{self, Answer, Process};
 use super::rule::TumourCalls;
 use super::signature_summary::SignatureSummary;
@@ -55,6 +56,7 @@ pub(super) struct CallTables<'a> {
     store: &'a dyn Store,
     samples: Box<dyn TableWriter + 'a>,
     processes: Vec<Process>,
+    confusion: Confusion,
     process_table: Box<dyn TableWriter + 'a>,
     /// The tumours in which each pair is confusable, and the sum of its correlations there.
     pairs: BTreeMap<(usize, usize), (u64, f64)>,
@@ -93,6 +95,7 @@ impl<'a> CallTables<'a> {
             store,
             samples,
             processes,
+            confusion: Confusion::new(&Vec::from_iter(data.blocks().iter().flat_map(mbn_formats::causes_in))),
             process_table,
             pairs: BTreeMap::new(),
         })
@@ -136,7 +139,10 @@ impl<'a> CallTables<'a> {
             (fit.is_some_and(|fit| fit.poor), "poor_fit"),
             (is_unexplained(fit), UNEXPLAINED),
             (calls.forced || is_unexplained(fit), "no_confident_call"),
-            (!pairs.is_empty(), "confusable_signatures"),
+            (
+                pairs.iter().any(|pair| self.confusion.matters(pair.components, |at| summary.estimates[at].p_present)),
+                CONFUSABLE,
+            ),
             (widest.is_some() && !self.are_chains_searches, "not_converged"),
             (widest.is_some_and(|width| width > WIDE) && self.are_chains_searches, "searches_differ"),
         ];
@@ -150,12 +156,7 @@ impl<'a> CallTables<'a> {
         let is_explained = !findings.iter().any(|own| is_unexplained(own.fit));
         let answer = |((process, &sum), &evidence): ((&Process, &Estimate), &f64)| {
             let sum = Estimate { p_present: sum.p_present.min(if is_explained { 1.0 } else { EVEN_ODDS }), ..sum };
-            Answer {
-                tumour: findings[0].tumour,
-                process: process.name,
-                sum,
-                evidence: if is_explained { evidence } else { 0.0 },
-            }
+            Answer { tumour: findings[0].tumour, process: process.name, sum, evidence, is_explained }
         };
         self.processes.iter().zip(&summary.estimates[self.names.len()..]).zip(evidence).map(answer).collect()
     }

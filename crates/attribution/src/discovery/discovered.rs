@@ -337,5 +337,14 @@ impl Model for Discovered {
     fn annotate(&self, annotations: &mut Annotations) {
         let found = self.matches.iter().take(self.findings.robust().len());
         annotations.causes.iter_mut().skip(self.known()).zip(found).for_each(|(cause, own)| *cause = own.cause.into());
+        let Some(reference) = &self.reference else { return };
+        let known = self.findings.robust().iter().zip(&self.matches).filter(|own| own.1.decision == Decision::Known);
+        for (found, name) in known.map(|(found, own)| (found, &reference.names[own.nearest])) {
+            // Two with one colour could not be told apart.
+            if !self.attribution.class().names().contains(name) && annotations.known_as.iter().all(|own| own.1 != *name)
+            {
+                annotations.known_as.push((found.name.clone(), name.clone()));
+            }
+        }
     }
 }

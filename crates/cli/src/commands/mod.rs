@@ -7,6 +7,7 @@ mod fit;
 mod inspect;
 mod lists;
 mod outcome;
+mod plot;
 mod predict;
 mod resume;
 mod simulate;
@@ -36,6 +37,9 @@ pub enum Command {
     /// Find which signatures or components differ between groups of a run's samples
     #[command(after_help = compare::EXAMPLES)]
     Compare(Box<compare::Compare>),
+    /// Write the figures of a run or a comparison as SVG, PDF and PNG
+    #[command(after_help = plot::EXAMPLES)]
+    Plot(Box<plot::Plot>),
     /// Fit a grid of models from a TOML file, rank them on held-out counts, and choose one
     #[command(after_help = sweep::EXAMPLES)]
     Sweep(sweep::Sweep),
@@ -54,7 +58,7 @@ pub enum Command {
     /// Find the learned components on which a run's chains agree
     #[command(after_help = consensus::EXAMPLES)]
     Consensus(consensus::Consensus),
-    /// Write a finished run's report.html again
+    /// Write a finished run's report.html and methods.md again
     Report {
         /// The run folder
         dir: PathBuf,
@@ -84,6 +88,7 @@ impl Command {
             Self::Fit(command) => command.run(terminal, Task::Fit, |_| ()),
             Self::Predict(command) => command.run(terminal),
             Self::Compare(command) => command.run(terminal),
+            Self::Plot(command) => command.run(terminal),
             Self::Sweep(command) => command.run(terminal),
             Self::Count(command) => command.run(terminal),
             Self::Inspect(command) => command.run(terminal),

@@ -186,6 +186,7 @@ impl<'a> Driver<'a> {
             stop,
             converged: verdict.converged(),
             settled: settling.as_ref().map_or(verdict.converged(), |settling| settling.faults.is_empty()),
+            deciding: verdict.worst.is_some().then_some(verdict.deciding),
             max_rhat: verdict.worst.as_ref().map(|worst| worst.0),
             worst_quantity: verdict.worst.map(|worst| worst.1).unwrap_or_default(),
             min_ess_bulk: verdict.min_ess,

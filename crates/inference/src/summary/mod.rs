@@ -2,6 +2,7 @@
 
 mod agreement;
 mod blocks;
+mod deciding;
 mod exposures;
 mod layers;
 mod pairs;
@@ -19,6 +20,7 @@ use serde::{Deserialize, Serialize};
 
 pub use agreement::{Agreement, Matching, Shape};
 pub use blocks::BlockSummary;
+pub use deciding::Deciding;
 pub use exposures::{Estimate, SampleSummary, share_columns};
 pub(crate) use exposures::{ExposureTables, PairDraws};
 pub use layers::{COMPONENTS, UPPER_EXPOSURES, highest, learned_component, shares_table, upper_share_columns};
@@ -80,12 +82,16 @@ pub struct Summary {
     /// `converged`.
     #[serde(default)]
     pub settled: bool,
-    /// The largest R̂ that the stopping rule watches; none with fewer than four draws.
+    /// The largest R̂ that the stopping rule watches, but for the one exposure in a thousand that may miss; none with fewer than
+    /// four draws.
     pub max_rhat: Option<f64>,
     /// The quantity that has it.
     pub worst_quantity: String,
     /// The smallest bulk ESS that the stopping rule watches.
     pub min_ess_bulk: Option<f64>,
+    /// The figures that a reader needs of the verdict. An earlier release kept none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub deciding: Option<Deciding>,
     /// Each target that is missed, in words.
     pub faults: Vec<String>,
     /// The held-out perplexity with its 95 % bootstrap interval, if counts were held out.

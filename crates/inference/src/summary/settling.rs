@@ -99,8 +99,10 @@ impl Summary {
             match (self.chains, robust) {
                 (1, _) => format!("{used}."),
                 (_, 0) => format!("{used}, and none is robust."),
-                (_, 1) => format!("{used}, and 1 is robust, with {:.0} % of the data.", 100.0 * robust_share),
-                _ => format!("{used}, and {robust} are robust, with {:.0} % of the data.", 100.0 * robust_share),
+                (_, 1) => format!("{used}, and 1 is robust, with {:.0} % of an average sample.", 100.0 * robust_share),
+                _ => {
+                    format!("{used}, and {robust} are robust, with {:.0} % of an average sample.", 100.0 * robust_share)
+                }
             }
         };
         let meaning = match self.chains {

@@ -1,5 +1,7 @@
 //! The targets of convergence, and which of them a round misses.
 
+use super::Deciding;
+
 /// The largest R̂ and the smallest bulk ESS that pass.
 pub type Target = (f64, f64);
 
@@ -35,6 +37,7 @@ pub struct Verdict {
     pub(crate) slow_exposures: Vec<(usize, usize)>,
     /// The shortfall without the exposures.
     pub(crate) global_shortfall: f64,
+    pub(crate) deciding: Deciding,
 }
 
 /// The R̂ of a watched quantity, and its name.
@@ -49,6 +52,7 @@ impl Verdict {
     /// R̂ − 1 falls about as the inverse of the run's length.
     fn note_rhat(&mut self, (rhat, name): &Watched, limit: f64) {
         self.shortfall = self.shortfall.max((rhat - 1.0) / (limit - 1.0));
+        self.deciding.note_rhat(name, *rhat, limit);
         if self.worst.as_ref().is_none_or(|worst| *rhat > worst.0) {
             self.worst = Some((*rhat, name.clone()));
         }
@@ -62,6 +66,7 @@ impl Verdict {
         };
         self.note_rhat(&(rhat, name.into()), most_rhat);
         self.shortfall = self.shortfall.max(least_ess / ess);
+        self.deciding.note_ess(name, ess, least_ess);
         self.min_ess = Some(self.min_ess.map_or(ess, |least| least.min(ess)));
         if rhat > most_rhat || ess < least_ess {
             self.faults.push(format!(
@@ -89,7 +94,10 @@ impl Verdict {
         watched.sort_by(|a, b| b.0.total_cmp(&a.0));
         watched.get(tolerated).inspect(|deciding| self.note_rhat(deciding, LOOSE_RHAT));
         let missed = watched.partition_point(|one| one.0 > LOOSE_RHAT);
-        if missed > tolerated {
+        if missed <= tolerated {
+            self.deciding.tolerated += missed;
+        } else {
+            self.deciding.note_rhat(&watched[0].1, watched[0].0, LOOSE_RHAT);
             let worst: Vec<String> =
                 watched[..missed.min(5)].iter().map(|(rhat, name)| format!("{name} ({rhat:.2})")).collect();
             self.faults.push(format!(
@@ -138,9 +146,10 @@ mod tests {
         let watched = |rhats: &[f64]| rhats.iter().map(|&rhat| (rhat, format!("SBS1 in {rhat}"))).collect();
         let (mut passed, mut failed) = (Verdict::default(), Verdict::default());
         passed.watch_exposures(watched(&[1.02, 1.3, 1.2]), 2000);
-        assert!(passed.converged() && passed.worst.unwrap().0 == 1.02);
+        assert!(passed.converged() && passed.worst.as_ref().unwrap().0 == 1.02);
         failed.watch_exposures(watched(&[1.02, 1.3, 1.2]), 1999);
         assert!(failed.faults[0].starts_with("2 of 1999 exposures") && failed.faults[0].contains("SBS1 in 1.3"));
+        assert_eq!((passed.deciding.rhat, passed.deciding.tolerated, failed.deciding.rhat), (1.02, 2, 1.3));
     }
 
     #[test]

@@ -17,8 +17,10 @@ pub(super) struct Bars<'a> {
     channels: Channels,
     values: &'a [Interval],
     members: &'a [usize],
+    /// For each feature, a second value to set against its bar. There may be none.
+    rings: &'a [f64],
     /// What a reader must know to read them.
-    pub(super) caption: String,
+    caption: String,
 }
 
 impl<'a> Bars<'a> {
@@ -38,11 +40,26 @@ impl<'a> Bars<'a> {
                 bar.colour = MEMBER_COLOUR;
             }
         }
-        Self { channels, values, members, caption }
+        Self { channels, values, members, rings: &[], caption }
+    }
+
+    pub(super) fn with_rings(self, rings: &'a [f64]) -> Self {
+        Self { rings, ..self }
+    }
+
+    /// Draws them in `area`, and their ticks and caption below it. Returns the bottom of it all.
+    pub(super) fn draw_whole(&self, svg: &mut Svg, area: Area) -> f64 {
+        self.draw(svg, area);
+        let mut below = area.bottom() + self.room_below(area.width);
+        if !self.caption.is_empty() {
+            below += 11.0;
+            svg.text((area.right(), below), &self.caption, Font::new(9.0, MUTED).ending());
+        }
+        below
     }
 
     /// The room that the ticks need under an area of this width.
-    pub(super) fn room_below(&self, width: f64) -> f64 {
+    fn room_below(&self, width: f64) -> f64 {
         let font = Font::new(self.tick_size(width), INK);
         let ticks = self.channels.bars.iter().map(|bar| shorten(&bar.tick, LONGEST_TICK));
         ticks.map(|tick| 1.1 * font.width_of(&tick)).fold(0.0, f64::max) + 4.0
@@ -52,9 +69,10 @@ impl<'a> Bars<'a> {
         (1.05 * width / self.channels.bars.len() as f64).min(10.0)
     }
 
-    pub(super) fn draw(&self, svg: &mut Svg, area: Area) {
+    fn draw(&self, svg: &mut Svg, area: Area) {
         let bars = &self.channels.bars;
         let tops = bars.iter().map(|bar| self.values[bar.feature]).flat_map(|v| [v.value, v.high]);
+        let tops = tops.chain(bars.iter().filter_map(|bar| self.rings.get(bar.feature).copied()));
         let highest = tops.filter(|top| top.is_finite()).fold(1e-6, f64::max);
         let scale = Scale::linear([0.0, 1.06 * highest].into_iter(), 0.0, 4.5);
         draw_value_axis(svg, area, &scale);
@@ -72,6 +90,9 @@ impl<'a> Bars<'a> {
         let ranges = placed.iter().map(|&(x, bar)| (x, self.values[bar.feature]));
         let ranges = ranges.map(|(x, value)| [(x, up(value.low)), (x, up(value.high))]);
         svg.lines(ranges.filter(|[low, high]| low.1 - high.1 > 0.5), INK, (0.13 * pitch).min(1.0), 0.85);
+        for (x, ring) in placed.iter().filter_map(|&(x, bar)| Some((x, *self.rings.get(bar.feature)?))) {
+            svg.ring((x, up(ring)), (0.36 * pitch).min(3.2), INK);
+        }
 
         self.draw_ticks(svg, area, &placed);
         let mut left = area.left;

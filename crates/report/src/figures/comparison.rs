@@ -1,10 +1,11 @@
 //! The figures of a comparison: its effects, and its groups' shares.
 
-use super::frame::{draw_legend, draw_value_axis};
+use super::frame::{draw_coloured_legend, draw_value_axis};
 use super::scale::Scale;
 use super::svg::{Area, Font, GRID, INK, MUTED, Svg, series_colour, shorten};
+use crate::colours::OTHERS;
 use crate::comparison::{BURDEN, OUTCOMES};
-use crate::{ComparedEffect, ComparedGroup, ComparisonPage};
+use crate::{ComparedEffect, ComparedGroup, ComparisonPage, colour_of};
 
 const WIDTH: f64 = 1190.0;
 const NAMES_WIDTH: f64 = 350.0;
@@ -12,7 +13,6 @@ const ROW: f64 = 20.0;
 
 /// So many components get a colour, and the rest are grey.
 const COLOURED: usize = 7;
-const OTHERS: &str = "#c3c9d0";
 const GROUPS_IN_A_ROW: usize = 4;
 const MOST_BARS: usize = 90;
 
@@ -72,7 +72,9 @@ pub(crate) fn groups_plot(page: &ComparisonPage, shown: &[usize]) -> String {
     coloured.sort_by(|a, b| clearest(a).total_cmp(&clearest(b)));
     coloured.truncate(COLOURED);
     let names = Vec::from_iter(coloured.iter().map(|&at| page.components[at].name.clone()));
-    let top = draw_legend(&mut svg, Area::new(44.0, 4.0, WIDTH - 44.0, 0.0), &names) + 8.0;
+    let colours = Vec::from_iter(names.iter().map(|name| colour_of(name)));
+    let legend = names.into_iter().zip(colours.iter().map(String::as_str)).chain([("others".into(), OTHERS)]);
+    let top = draw_coloured_legend(&mut svg, Area::new(44.0, 4.0, WIDTH - 44.0, 0.0), legend.collect()) + 8.0;
     let columns = page.groups.len().clamp(1, GROUPS_IN_A_ROW);
     let (pitch, height) = (WIDTH / columns as f64, 200.0);
     for (at, group) in page.groups.iter().enumerate() {
@@ -99,13 +101,13 @@ fn draw_stack(svg: &mut Svg, area: Area, page: &ComparisonPage, group: &Compared
     let bars = samples.len().min(MOST_BARS);
     let (width, mut below) = (area.width / bars as f64, vec![0.0; bars]);
     svg.rect(area, OTHERS);
-    for (place, &component) in coloured.iter().enumerate() {
+    for &component in coloured {
         let bar = |(bar, below): (usize, &mut f64)| {
             let own = &samples[bar * samples.len() / bars..(bar + 1) * samples.len() / bars];
             let height = area.height * page.components[component].mean_in(own.iter().copied());
             *below += height;
             Area::new(area.left + bar as f64 * width, area.bottom() - *below, width + 0.1, height + 0.1)
         };
-        svg.rects(below.iter_mut().enumerate().map(bar), series_colour(place));
+        svg.rects(below.iter_mut().enumerate().map(bar), &colour_of(&page.components[component].name));
     }
 }

@@ -74,15 +74,21 @@ pub(super) fn room_below(scale: &Scale, width: f64) -> f64 {
 
 /// Lists the series that have names in rows across `area`, and gives the height that it used.
 pub(super) fn draw_legend(svg: &mut Svg, area: Area, names: &[String]) -> f64 {
+    let entries = names.iter().enumerate().map(|(index, name)| (name.clone(), series_colour(index)));
+    draw_coloured_legend(svg, area, entries.filter(|entry| !entry.0.is_empty()).collect())
+}
+
+/// The same for names with colours of their own.
+pub(super) fn draw_coloured_legend(svg: &mut Svg, area: Area, entries: Vec<(String, &str)>) -> f64 {
     let font = Font::new(12.0, INK);
     let (mut x, mut used) = (f64::INFINITY, 0.0);
-    for (index, name) in names.iter().enumerate().filter(|(_, name)| !name.is_empty()) {
-        let name = shorten(name, 2 * LONGEST_LABEL);
+    for (name, colour) in entries {
+        let name = shorten(&name, 2 * LONGEST_LABEL);
         let width = 15.0 + font.width_of(&name);
         if x + width > area.right() {
             (x, used) = (area.left, used + LEGEND_ROW);
         }
-        svg.rect(Area::new(x, area.top + used - 14.0, 10.0, 10.0), series_colour(index));
+        svg.rect(Area::new(x, area.top + used - 14.0, 10.0, 10.0), colour);
         svg.text((x + 15.0, area.top + used - 5.0), &name, font);
         x += width + 14.0;
     }

@@ -61,13 +61,7 @@ fn draw_row(svg: &mut Svg, top: f64, layer: &Layer, component: &LearnedComponent
     for (index, bars) in panels.iter().enumerate() {
         let left = index as f64 * pitch + AXIS_ROOM;
         let area = Area::new(left, top + HEADING_HEIGHT, pitch - AXIS_ROOM, BARS_HEIGHT);
-        bars.draw(svg, area);
-        let mut below = area.bottom() + bars.room_below(area.width);
-        if !bars.caption.is_empty() {
-            below += 11.0;
-            svg.text((area.right(), below), &bars.caption, Font::new(9.0, MUTED).ending());
-        }
-        bottom = bottom.max(below);
+        bottom = bars.draw_whole(svg, area).max(bottom);
     }
     bottom + 4.0
 }

@@ -1,27 +1,40 @@
 //! Figures for a paper. Each function gives a whole SVG document on a white ground.
 
+mod activities;
 mod bars;
 mod caption;
 mod comparison;
 mod dots;
+mod figure;
 mod frame;
+mod grouping;
 mod hierarchy;
 mod meta_signatures;
+mod of_run;
 mod picture;
 mod plot;
+mod profiles;
+mod sample;
 mod scale;
+mod signatures;
 mod survival;
 mod svg;
+mod topics;
 mod traces;
+mod tree;
 
 pub use caption::with_caption;
 pub(crate) use comparison::{effects_plot, groups_plot};
 pub use dots::{Dot, DotPlot, DotSeries, dot_plot};
+pub use figure::Figure;
+pub use grouping::{Group, groups_by};
 pub use hierarchy::{ImageLayer, digit_hierarchy};
 pub(crate) use meta_signatures::component_rows;
 pub use meta_signatures::meta_signatures;
+pub use of_run::Figures;
 pub(crate) use picture::picture;
 pub use plot::{Plot, Point, Series, Style, plot};
 pub use scale::Axis;
 pub use survival::survival_curves;
+pub(crate) use topics::{LIGHTEST_CHILD, in_brief};
 pub use traces::{Trace, traces};

@@ -102,6 +102,14 @@ impl Svg {
         );
     }
 
+    /// Fills an area from its bottom up to the `tops` of columns of equal width.
+    pub(super) fn steps(&mut self, area: Area, tops: impl ExactSizeIterator<Item = f64>, colour: &str) {
+        let pitch = area.width / tops.len() as f64;
+        let step = |(at, top): (usize, f64)| format!("V{top:.1}H{:.1}", area.left + pitch * (at + 1) as f64);
+        let (path, bottom): (String, f64) = (tops.enumerate().map(step).collect(), area.bottom());
+        self.0 += &format!(r#"<path d="M{:.1} {bottom:.1}{path}V{bottom:.1}z" fill="{colour}"/>"#, area.left);
+    }
+
     /// Fills an outline faintly.
     pub(super) fn band(&mut self, outline: impl IntoIterator<Item = Position>, colour: &str) {
         let points: String = outline.into_iter().map(|(x, y)| format!("{x:.1},{y:.1} ")).collect();
@@ -144,6 +152,12 @@ impl Svg {
     /// Adds a whole document, in the top left corner.
     pub(super) fn nest(&mut self, document: &str) {
         self.0 += document.trim_end();
+    }
+
+    /// Adds a whole document with its top left corner here, and returns its height.
+    pub(super) fn nest_at(&mut self, (x, y): Position, document: &str) -> f64 {
+        self.0 += &format!(r#"<g transform="translate({x:.1} {y:.1})">{}</g>"#, document.trim_end());
+        super::caption::size_of(document).1
     }
 
     /// Adds text that is not drawn.

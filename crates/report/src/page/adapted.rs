@@ -1,11 +1,9 @@
 //! Called signatures whose fitted spectrum is not the catalogue's.
 
-use crate::{Annotations, Report};
+use crate::cohort::Cohort;
 
 /// Below this cosine, a spectrum may no longer stand for the process that it is named after.
 pub(super) const FAR_COSINE: f64 = 0.9;
-/// Above this one, two spectra differ only by rounding.
-const SAME_COSINE: f64 = 1.0 - 1e-9;
 
 pub(super) struct Adapted<'a> {
     pub(super) component: usize,
@@ -14,20 +12,10 @@ pub(super) struct Adapted<'a> {
 }
 
 /// The one that moved farthest comes first.
-pub(super) fn adapted<'a>(report: &Report, annotations: &'a Annotations) -> Vec<Adapted<'a>> {
-    let is_called = |component: usize| {
-        report.samples.iter().filter_map(|sample| sample.exposures.get(component)?.call).any(|call| call.present)
-    };
-    let mut adapted: Vec<Adapted> = (report.weights.iter().zip(&annotations.catalogue).enumerate())
-        .filter(|(_, (fitted, catalogue))| fitted.len() == catalogue.len())
-        .map(|(component, (fitted, catalogue))| Adapted { component, cosine: cosine(fitted, catalogue), catalogue })
-        .filter(|one| one.cosine.is_finite() && one.cosine < SAME_COSINE && is_called(one.component))
-        .collect();
+pub(super) fn adapted<'a>(cohort: &Cohort<'a>) -> Vec<Adapted<'a>> {
+    let called = (0..cohort.report.components.len()).filter(|&at| cohort.has_spectra && cohort.is_called_anywhere(at));
+    let of = |component| cohort.adapted(component).map(|(catalogue, cosine)| Adapted { component, cosine, catalogue });
+    let mut adapted = Vec::from_iter(called.filter_map(of));
     adapted.sort_by(|a, b| a.cosine.total_cmp(&b.cosine));
     adapted
-}
-
-fn cosine(first: &[f64], second: &[f64]) -> f64 {
-    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-    dot(first, second) / (dot(first, first) * dot(second, second)).sqrt()
 }

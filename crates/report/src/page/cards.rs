@@ -2,26 +2,11 @@
 
 use serde_json::{Value, json};
 
-use crate::figures::picture;
+use super::saved;
+use crate::card::{Branch, branches, in_use_by_layer};
+use crate::figures::{Figures, LIGHTEST_CHILD, in_brief, picture};
 use crate::number::percent;
 use crate::{Card, CardFeatures};
-
-/// A lighter part of an upper component is not listed.
-const LIGHTEST_CHILD: f64 = 0.03;
-
-/// The features that stand for a component where it is named elsewhere.
-const FEATURES_IN_BRIEF: usize = 3;
-
-/// A few features, unless the component is a picture.
-pub(super) fn in_brief(card: &Card) -> String {
-    let worded = card.features.iter().filter(|own| own.picture.is_empty());
-    let names = worded.flat_map(|own| {
-        // A table of patients has no heaviest feature.
-        let distinctive = own.distinctive.iter().filter(|_| own.top.is_empty());
-        own.top.iter().map(|feature| &feature.0).chain(distinctive).take(FEATURES_IN_BRIEF).map(String::as_str)
-    });
-    Vec::from_iter(names).join(", ")
-}
 
 /// A component wherever another refers to it. A catalogue's signature has a name alone.
 fn mention(cards: &[Card], name: &str) -> Value {
@@ -49,7 +34,7 @@ fn features(own: &CardFeatures, name: &str) -> Value {
 }
 
 /// Each layer's components in use, from the bottom up.
-pub(super) fn layers(cards: &[Card]) -> Value {
+pub(super) fn layers(cards: &[Card], figures: &Figures) -> Value {
     let card = |card: &Card| {
         let heavy = card.children.iter().filter(|child| child.1 >= LIGHTEST_CHILD);
         json!({
@@ -61,24 +46,22 @@ pub(super) fn layers(cards: &[Card]) -> Value {
             "children": Value::from_iter(heavy.map(|(name, weight)| json!([mention(cards, name), percent(*weight)]))),
         })
     };
-    let layer = |own: &[Card]| {
-        let mut used = Vec::from_iter(own.iter().filter(|card| card.in_use));
-        used.sort_by(|a, b| b.robust.cmp(&a.robust).then(b.share.total_cmp(&a.share)));
-        json!({ "number": own[0].layer, "unused": own.len() - used.len(), "cards": Value::from_iter(used.into_iter().map(card)) })
+    let layer = |(number, used): (usize, Vec<&Card>)| {
+        json!({
+            "number": number,
+            "unused": cards.iter().filter(|card| card.layer == number).count() - used.len(),
+            "cards": Value::from_iter(used.into_iter().map(card)),
+            "figures": saved(figures.topics(number)),
+        })
     };
-    cards.chunk_by(|a, b| a.layer == b.layer).map(layer).collect()
+    in_use_by_layer(cards).into_iter().map(layer).collect()
 }
 
-/// Each component in use under its parent. There is none if no component has one.
+/// Each component in use under its parent.
 pub(super) fn tree(cards: &[Card]) -> Value {
-    fn branch(cards: &[Card], card: &Card) -> Value {
-        let is_child =
-            |child: &&Card| child.in_use && child.layer < card.layer && child.parent.as_ref() == Some(&card.name);
-        let children = cards.iter().filter(is_child).map(|child| branch(cards, child));
-        json!({ "it": mention(cards, &card.name), "children": Value::from_iter(children) })
+    fn branch(cards: &[Card], own: &Branch) -> Value {
+        let children = own.children.iter().map(|child| branch(cards, child));
+        json!({ "it": mention(cards, &own.card.name), "children": Value::from_iter(children) })
     }
-    let has_parent = |card: &Card| cards.iter().any(|other| other.in_use && card.parent.as_ref() == Some(&other.name));
-    let mut roots = Vec::from_iter(cards.iter().filter(|card| card.in_use && !has_parent(card)));
-    roots.sort_by_key(|card| std::cmp::Reverse(card.layer));
-    roots.into_iter().filter(|_| cards.iter().any(has_parent)).map(|card| branch(cards, card)).collect()
+    branches(cards).iter().map(|root| branch(cards, root)).collect()
 }

@@ -3,79 +3,64 @@
 use serde_json::{Value, json};
 
 use super::adapted::{Adapted, FAR_COSINE};
-use super::cards::in_brief;
-use super::packing::{CONFIDENT, FRACTION_STEPS, PROBABILITY_STEPS, Packer, WEIGHT_STEPS, steps};
+use super::packing::{FRACTION_STEPS, PROBABILITY_STEPS, Packer, WEIGHT_STEPS, steps};
 use crate::channels::Channels;
-use crate::{Annotations, Block, MOST_SPECTRUM_FEATURES, Report};
+use crate::cohort::Cohort;
+use crate::colours::OTHERS;
+use crate::figures::in_brief;
+use crate::sample::CONFIDENT;
+use crate::{Block, Report};
 
 /// JSON that is safe inside a script element: without `<`, nothing can end the element.
-pub(super) fn embedded(
-    report: &Report,
-    annotations: &Annotations,
-    causes: Option<&[String]>,
-    adapted: &[Adapted],
-    words: &Value,
-) -> String {
-    let samples = &report.samples;
-    let has_calls = has_calls(report);
+pub(super) fn embedded(cohort: &Cohort, adapted: &[Adapted]) -> String {
+    let Cohort { report, annotations, .. } = cohort;
+    let (samples, components) = (&report.samples, || 0..report.components.len());
     let mut exposures = Packer::default();
     for sample in samples {
-        for component in 0..report.components.len() {
+        for component in components() {
             let exposure = sample.exposures.get(component).copied().unwrap_or_default();
-            exposures.exposure(&exposure, has_calls);
+            exposures.exposure(&exposure, cohort.has_calls);
         }
     }
-    let card = |name: &String| annotations.cards.iter().find(|card| card.layer == 1 && card.name == *name);
-    let marked = |name: &String| {
-        format!("{name}{}", if card(name).is_some_and(|card| card.robust == Some(false)) { "*" } else { "" })
+    let block = |(block, stacked): (&Block, Vec<usize>)| {
+        let mut totals = Packer::default();
+        samples.iter().for_each(|sample| totals.whole(cohort.total(sample, block)));
+        json!({
+            "name": block.name,
+            "noun": cohort.noun(block),
+            "components": Vec::from_iter(block.components.clone()),
+            "stacked": stacked,
+            "totals": totals.0,
+            "spectra": cohort.has_spectra.then(|| spectra(report, block, adapted)),
+        })
     };
     let data = json!({
-        "words": words,
+        "words": super::words(report.kind),
         "steps": { "fraction": FRACTION_STEPS, "probability": PROBABILITY_STEPS, "weight": WEIGHT_STEPS },
-        "components": Value::from_iter(report.components.iter().map(marked)),
-        "briefs": Value::from_iter(report.components.iter().map(|name| card(name).map(in_brief).unwrap_or_default())),
-        "causes": causes,
+        "components": Value::from_iter(components().map(|at| cohort.marked(at))),
+        "briefs": Value::from_iter(components().map(|at| cohort.card(at).map(in_brief).unwrap_or_default())),
+        "colours": cohort.colours,
+        "otherColour": OTHERS,
+        "cohortShares": Value::from_iter(cohort.shares.iter().map(|&share| if share.is_finite() { share } else { 0.0 })),
+        "causes": cohort.causes(),
         "confident": CONFIDENT,
+        "caveat": cohort.caveat(),
         "samples": Value::from_iter(samples.iter().map(|s| json!([s.name, s.total, s.flags]))),
-        "hasCalls": has_calls,
+        "flagMeanings": annotations.flag_meanings,
+        "skipped": Value::from_iter(annotations.skipped.iter().map(|own| json!([own.reason, own.remedy, own.samples]))),
+        "hasCalls": cohort.has_calls,
+        "followsCalls": cohort.follows_calls(),
         "exposures": exposures.0,
-        "blocks": Value::from_iter(blocks(report, annotations).iter().map(|block| json!({
-            "name": block.name,
-            "components": Vec::from_iter(block.components.clone()),
-            "spectra": has_spectra(report).then(|| spectra(report, block, adapted)),
-        }))),
-        "processes": annotations.processes,
+        "blocks": Value::from_iter(cohort.blocks.iter().zip(cohort.stacked()).map(block)),
+        "processes": super::processes::embedded(&annotations.verdicts, samples.len(), report.components.len()),
         "metadata": Value::from_iter(annotations.metadata.iter().map(|(name, cells)| json!([name, cells[..samples.len().min(cells.len())]]))),
     });
     data.to_string().replace('<', "\\u003c")
 }
 
-/// Those that are given if they fit the report, and else one of everything.
-pub(super) fn blocks(report: &Report, annotations: &Annotations) -> Vec<Block> {
-    let (components, features, given) = (report.components.len(), report.features.len(), &annotations.blocks);
-    let fits =
-        |block: &Block| block.components.end <= components && report.features.get(block.features.clone()).is_some();
-    if given.len() > 1 && given.iter().all(fits) {
-        return given.clone();
-    }
-    vec![Block { name: String::new(), components: 0..components, features: 0..features }]
-}
-
-pub(super) fn has_calls(report: &Report) -> bool {
-    report.samples.iter().flat_map(|s| &s.exposures).any(|e| e.call.is_some())
-}
-
-pub(super) fn has_spectra(report: &Report) -> bool {
-    let features = report.features.len();
-    (1..=MOST_SPECTRUM_FEATURES).contains(&features)
-        && report.weights.len() == report.components.len()
-        && report.weights.iter().all(|row| row.len() == features)
-        && report.samples.iter().any(|sample| sample.counts.len() == features)
-}
-
 /// Counts and weights, with their features in the order in which they are drawn.
 fn spectra(report: &Report, block: &Block, adapted: &[Adapted]) -> Value {
-    let Channels { mut bars, groups, key } = Channels::of(&report.features[block.features.clone()]);
+    let Channels { mut bars, groups, key, .. } = Channels::of(&report.features[block.features.clone()]);
     bars.iter_mut().for_each(|bar| bar.feature += block.features.start);
     let (mut weights, mut counts) = (Packer::default(), Packer::default());
     for row in block.components.clone().map(|component| &report.weights[component]) {

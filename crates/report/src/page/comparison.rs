@@ -1,15 +1,12 @@
 //! The page of a comparison.
 
-use minijinja::Environment;
-use minijinja::value::Serde;
 use serde_json::{Value, json};
 
+use super::{notices, saved};
 use crate::comparison::OUTCOMES;
-use crate::figures::{effects_plot, groups_plot};
+use crate::figures::{Figure, effects_plot, groups_plot};
 use crate::number::{MISSING, fixed, percent};
 use crate::{ComparedEffect, ComparisonPage};
-
-const TEMPLATE: &str = include_str!("../../assets/comparison.html");
 
 /// A figure has the flagged components, and then those with at least this share, up to so many in all.
 const LEAST_SHOWN: f64 = 0.01;
@@ -31,9 +28,66 @@ fn shown(page: &ComparisonPage, effects: &[&ComparedEffect]) -> Vec<usize> {
     shown
 }
 
+/// Those that have an effect.
+fn outcomes(page: &ComparisonPage) -> Vec<usize> {
+    (0..OUTCOMES.len()).filter(|&outcome| page.effects.iter().any(|own| own.outcome == outcome)).collect()
+}
+
+fn terms(page: &ComparisonPage) -> std::ops::Range<usize> {
+    0..page.levels.len().max(2) - 1
+}
+
+/// A figure carries the warnings, as it may be shown without the page.
+fn figure(page: &ComparisonPage, name: String, title: String, caption: String, drawing: String) -> Figure {
+    let [warnings, _] = notices::sorted(&page.notices);
+    Figure { name, title, caption: [vec![caption], warnings].concat().join(" "), drawing }
+}
+
+fn effects_figure(page: &ComparisonPage, term: usize) -> Figure {
+    let (effects, label) = (Vec::from_iter(page.effects.iter().filter(|own| own.term == term)), &page.label);
+    let (name, title) = match page.levels.get(term + 1) {
+        Some(level) => (format!("effects-{label}-{level}"), format!("{label}: {level} against {}", page.levels[0])),
+        None => (format!("effects-{label}"), format!("For each unit of {label}")),
+    };
+    let caption = format!(
+        "Lines are 95 % intervals. Effects that are flagged at a false discovery rate of 5 % are filled and orange. Shown are the \
+         flagged {}s and the largest others. These are associations, and do not show a cause.",
+        page.kind.words()[2]
+    );
+    let drawing = effects_plot(page, &effects, &shown(page, &effects), &outcomes(page), &title);
+    figure(page, name, title, caption, drawing)
+}
+
+/// The components of a part that the page shows.
+fn shown_in(page: &ComparisonPage, part: usize) -> Vec<usize> {
+    shown(page, &Vec::from_iter(&page.effects))
+        .into_iter()
+        .filter(|&at| page.components[at].part == Some(part))
+        .collect()
+}
+
+fn groups_figure(page: &ComparisonPage, part: usize) -> Option<Figure> {
+    let (own, [_, sample, _, count]) = (Some(shown_in(page, part)).filter(|own| !own.is_empty())?, page.kind.words());
+    let [in_name, in_title] = match &*page.parts[part] {
+        "" => Default::default(),
+        title => [format!("-{title}"), format!(": {title}")],
+    };
+    let caption = format!(
+        "The run's own estimate of each {sample}'s shares, with nothing held equal. Where there is no room for all, a bar is the mean \
+         of a few. These estimates lean toward the cohort where a {sample} has few {count}s, so their differences are not the effects."
+    );
+    let title = format!("The groups of {} side by side{in_title}", page.label);
+    Some(figure(page, format!("groups{in_name}"), title, caption, groups_plot(page, &own)))
+}
+
+pub(crate) fn figures(page: &ComparisonPage) -> Vec<Figure> {
+    let groups = (0..page.parts.len()).filter_map(|part| groups_figure(page, part));
+    terms(page).map(|term| effects_figure(page, term)).chain(groups).collect()
+}
+
 fn term(page: &ComparisonPage, term: usize, outcomes: &[usize]) -> Value {
     let effects = Vec::from_iter(page.effects.iter().filter(|own| own.term == term));
-    let (shown, label) = (shown(page, &effects), &page.label);
+    let (shown, figure) = (shown(page, &effects), effects_figure(page, term));
     let cell = |component: usize, outcome: usize| match effects
         .iter()
         .find(|own| (own.component, own.outcome) == (component, outcome))
@@ -48,44 +102,34 @@ fn term(page: &ComparisonPage, term: usize, outcomes: &[usize]) -> Value {
         let cells = Value::from_iter(outcomes.iter().map(|&outcome| cell(at, outcome)));
         json!({ "name": page.components[at].name, "description": page.components[at].description, "cells": cells })
     };
-    let title = match page.levels.get(term + 1) {
-        Some(level) => format!("{label}: {level} against {}", page.levels[0]),
-        None => format!("For each unit of {label}"),
-    };
-    let figure = effects_plot(page, &effects, &shown, outcomes, &title);
-    json!({ "title": title, "figure": figure, "rows": Value::from_iter(shown.iter().map(row)) })
+    json!({ "title": figure.title.clone(), "figures": saved([figure]), "rows": Value::from_iter(shown.iter().map(row)) })
 }
 
-fn part(page: &ComparisonPage, part: usize, shown: &[usize]) -> Value {
-    let own = Vec::from_iter(shown.iter().copied().filter(|&at| page.components[at].part == Some(part)));
+fn part(page: &ComparisonPage, part: usize) -> Value {
     let row = |&at: &usize| {
         let component = &page.components[at];
         let cells = page.groups.iter().map(|group| percent(component.mean_in(group.samples.iter().copied())));
         json!({ "name": component.name, "description": component.description, "cells": Value::from_iter(cells) })
     };
-    json!({ "title": page.parts[part], "figure": groups_plot(page, &own), "rows": Value::from_iter(own.iter().map(row)) })
+    json!({ "title": page.parts[part], "figures": saved(groups_figure(page, part)), "rows": Value::from_iter(shown_in(page, part).iter().map(row)) })
 }
 
 pub(crate) fn render(page: &ComparisonPage) -> String {
-    let outcomes =
-        Vec::from_iter((0..OUTCOMES.len()).filter(|&outcome| page.effects.iter().any(|own| own.outcome == outcome)));
-    let all = shown(page, &Vec::from_iter(&page.effects));
+    let (outcomes, [warnings, remarks]) = (outcomes(page), notices::sorted(&page.notices));
     let group = |own: &crate::ComparedGroup| format!("{} ({})", own.name, fixed(own.samples.len() as f64, 0));
     let context = json!({
         "label": page.label,
         "is_number": page.levels.is_empty(),
         "words": super::words(page.kind),
         "facts": page.facts,
-        "notices": page.notices,
+        "warnings": warnings,
+        "remarks": remarks,
         "sentences": page.sentences(),
         "present_share": page.present_share.map(|share| fixed(100.0 * f64::from(share), 0)),
         "outcomes": Value::from_iter(outcomes.iter().map(|&outcome| OUTCOMES[outcome])),
-        "terms": Value::from_iter((0..page.levels.len().max(2) - 1).map(|at| term(page, at, &outcomes))),
+        "terms": Value::from_iter(terms(page).map(|at| term(page, at, &outcomes))),
         "groups": Value::from_iter(page.groups.iter().map(group)),
-        "parts": Value::from_iter((0..page.parts.len()).map(|at| part(page, at, &all))),
-        "style": super::STYLE,
+        "parts_of_samples": Value::from_iter((0..page.parts.len()).map(|at| part(page, at))),
     });
-    // The name's extension turns escaping on.
-    let rendered = Environment::new().render_named_str("comparison.html", TEMPLATE, Serde(context));
-    rendered.expect("the built-in template is valid for every comparison")
+    super::from_template("comparison.html", context)
 }

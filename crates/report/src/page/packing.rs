@@ -4,13 +4,12 @@
 //! of a digit says that another follows.
 
 use crate::Exposure;
+use crate::sample::CONFIDENT;
 
 const DIGITS: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-pub(super) const FRACTION_STEPS: f64 = 1e4;
+pub(super) const FRACTION_STEPS: f64 = 1e5;
 pub(super) const PROBABILITY_STEPS: f64 = 1e3;
 pub(super) const WEIGHT_STEPS: f64 = 1e6;
-/// A call is confident from this probability on, and possible below it.
-pub(super) const CONFIDENT: f64 = 0.95;
 /// The page shows anything below this as "<0.1 %", so such an interval need not be stored.
 const NEGLIGIBLE: f32 = 5e-4;
 
@@ -26,14 +25,18 @@ impl Packer {
         self.0.push(DIGITS[number as usize].into());
     }
 
+    pub(super) fn fraction(&mut self, fraction: f64) {
+        self.whole(truncated(fraction));
+    }
+
     /// The mean, with a bit that says whether the interval, and the call if any, follow.
     pub(super) fn exposure(&mut self, exposure: &Exposure, with_call: bool) {
         let call = exposure.call.unwrap_or_default();
         let in_full = exposure.high >= NEGLIGIBLE || call.present || call.p_present >= NEGLIGIBLE;
-        self.whole(2 * steps(exposure.mean.into(), FRACTION_STEPS) + u64::from(in_full));
+        self.whole(2 * truncated(exposure.mean.into()) + u64::from(in_full));
         if in_full {
-            self.whole(steps(exposure.low.into(), FRACTION_STEPS));
-            self.whole(steps(exposure.high.into(), FRACTION_STEPS));
+            self.fraction(exposure.low.into());
+            self.fraction(exposure.high.into());
         }
         if in_full && with_call {
             // Rounding must not make a possible call confident.
@@ -45,6 +48,12 @@ impl Packer {
             }
         }
     }
+}
+
+/// The page rounds a share. Digits are cut off here, since rounding twice would make 12.4996 % into 13 %.
+fn truncated(fraction: f64) -> u64 {
+    // Single precision puts 0.7 a little below itself.
+    (fraction.clamp(0.0, 1.0) * FRACTION_STEPS * (1.0 + f64::from(f32::EPSILON))) as u64
 }
 
 /// A fraction as a number of steps. NaN gives none.

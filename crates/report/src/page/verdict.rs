@@ -11,35 +11,23 @@ pub(super) fn headline(convergence: &Convergence) -> &'static str {
     }
 }
 
+/// It gives one R̂ and its limit. The other figures are in the table of parameters.
 pub(super) fn explanation(convergence: &Convergence) -> String {
-    let mut sentences = Vec::new();
-    match (convergence.converged, convergence.chains) {
-        (true, 0 | 1) => sentences.push(
-            "The two halves of its one chain give the same answer. That is weaker evidence than \
-             agreement between separate chains."
-                .into(),
-        ),
-        (true, chains) => sentences.push(format!("Its {chains} independent chains give the same answer.")),
-        (false, _) => {
-            sentences.push("Estimates may still move in a longer run, and intervals may be too narrow.".into())
+    let agreement = match (convergence.converged, convergence.chains) {
+        (true, 0 | 1) => {
+            "The two halves of its one chain give the same answer, which is weaker evidence than separate chains."
+                .into()
         }
-    }
-    if let Some(rhat) = convergence.max_rhat {
-        let whose = match convergence.worst_quantity.as_str() {
-            "" => String::new(),
-            name => format!(", for {name}"),
-        };
-        let limit = convergence.rhat_limit.map(|limit| format!(" and up to {limit} passes"));
-        sentences.push(format!(
-            "The largest disagreement (R-hat) is {}{whose}; 1 is perfect{}.",
-            fixed(rhat, 3),
-            limit.unwrap_or_default()
-        ));
-    }
-    if let Some(ess) = convergence.min_ess {
-        let ess = fixed(ess, 0);
-        sentences.push(format!("The least well sampled quantity has the worth of {ess} independent draws."));
-    }
-    sentences.push(convergence.advice.clone());
-    sentences.join(" ")
+        (true, chains) => format!("Its {chains} independent chains give the same answer."),
+        (false, _) => String::new(),
+    };
+    let rhat = convergence.max_rhat.map(|rhat| {
+        let limit = convergence.rhat_limit.map(|limit| format!(", and up to {limit} passes")).unwrap_or_default();
+        let misses = convergence.rhat_limit.map_or(!convergence.converged, |limit| rhat > limit);
+        match (misses, &*convergence.worst_quantity) {
+            (false, _) | (_, "") => format!("The largest disagreement (R-hat) is {}{limit}.", fixed(rhat, 3)),
+            (true, name) => format!("The chains disagree on {name}: its R-hat is {}{limit}.", fixed(rhat, 3)),
+        }
+    });
+    [agreement, rhat.unwrap_or_default(), convergence.advice.clone()].join(" ").trim().into()
 }

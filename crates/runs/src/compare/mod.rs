@@ -15,7 +15,8 @@ use self::shares::Shares;
 use self::sheet::Groups;
 use crate::error::{InFolder, from_inference};
 use crate::outputs::check_out;
-use crate::{Config, Observer, Result, Run};
+use crate::plot::keep_figures;
+use crate::{Config, Observer, Result, Run, methods};
 
 const EFFECTS: &str = "effects";
 
@@ -112,6 +113,8 @@ impl Comparison {
         if let Some(folder) = &folder {
             folder.write_table(EFFECTS, columns.clone()).in_folder(folder)?;
             write_whole(&folder.path().join("report.html"), report.as_bytes())?;
+            keep_figures(folder, &page.figures())?;
+            methods::write(folder, &methods::of_comparison(config, fit, &summary), observer)?;
             let json = serde_json::to_string_pretty(&summary).at("write", &folder.summary())?;
             write_whole(&folder.summary(), (json + "\n").as_bytes())?;
         }

@@ -9,10 +9,8 @@ use mbn_formats::{Supplied, grouped, read_covariates};
 
 use super::Comparison;
 use crate::error::{bad_input, bad_setting, unreadable};
-use crate::{Result, RunError, metadata};
-
-/// What a message calls the columns that a run keeps.
-const OWN: &str = "the run's metadata";
+use crate::metadata::{self, OWN};
+use crate::{Result, RunError};
 
 /// The samples that are compared, and how.
 pub(super) struct Groups {
@@ -38,21 +36,10 @@ fn read_columns(request: &Comparison, data: &Dataset, notices: &mut Vec<String>)
     let sheet = request.metadata.as_ref().map(|path| metadata::read(path, data, &request.read, notices)).transpose()?;
     let (own, given) = (data.metadata(), sheet.as_ref().map(|sheet| sheet.metadata.clone()).unwrap_or_default());
     let (all, mut options) = (metadata::merged(own, &given), request.read.clone());
-    if all.columns.is_empty() && sheet.is_none() {
-        return Err(bad_setting("metadata", "the run knows nothing of its samples; give a sheet as <metadata>", &[]));
-    }
     options.supplied.insert(OWN.into(), Supplied::Bytes(metadata::as_sheet(own, data.samples()).map_err(bad_input)?));
     let (mut covariates, names) = (Vec::<Covariate>::new(), [&request.by].into_iter().chain(&request.adjust));
     for (name, setting) in names.zip(["by"].into_iter().chain(std::iter::repeat("adjust"))) {
-        let Some((heading, _)) = all.columns.iter().find(|column| column.0.eq_ignore_ascii_case(name.trim())) else {
-            let place = request.metadata.as_ref().map_or(OWN.into(), |path| path.display().to_string());
-            let headings = Vec::from_iter(all.columns.iter().take(30).map(|column| &*column.0)).join(", ");
-            return Err(bad_setting(
-                setting,
-                "{} has no column `{}`; beside the samples' names there are: {}",
-                &[&place, name, &headings],
-            ));
-        };
+        let (heading, _) = metadata::find_column(&all, request.metadata.as_deref(), (setting, name))?;
         if covariates.iter().any(|earlier| earlier.0.name == *heading) {
             return Err(bad_setting("adjust", "`{}` is named twice among <by> and <adjust>", &[heading]));
         }

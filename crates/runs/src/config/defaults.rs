@@ -173,11 +173,11 @@ impl Config {
         let start = borrowed.map_or(String::new(), |name| format!("starting from the prior {}, ", name.display()));
         Some(if are_independent {
             format!(
-                "prior: {prior}. It is held fixed, so no tumour's result depends on the others (--prior none learns from the cohort)"
+                "the prior {prior} is held fixed, so no tumour's result depends on the others. With --prior none, the cohort is learned from instead"
             )
         } else {
             format!(
-                "{start}the tumours inform each other, so a result can change with the cohort (--prior holds a fixed prior)"
+                "{start}the tumours inform each other, so a result can change with the cohort. With --prior, each stands alone"
             )
         })
     }

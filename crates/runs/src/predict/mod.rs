@@ -16,9 +16,12 @@ use self::matching::Matched;
 use crate::error::{InFolder, bad_input, bad_setting, from_inference};
 use crate::outputs::check_out;
 use crate::plan::{NetworkPlan, Plan};
-use crate::{Config, Observer, Result, Run, RunError, Task};
+use crate::{Config, Observer, Result, Run, RunError, Task, methods};
 
 const SUMMARY: &str = "summary.json";
+
+/// The end of the warning that a fit may still change.
+pub(crate) const PROVISIONAL: &str = "so these shares are provisional";
 
 /// Set in the version of a stored predictor of patients. Those of counts were stored before there were two kinds.
 const OF_PATIENTS: u32 = 1 << 31;
@@ -182,7 +185,7 @@ fn usable<'a>(config: &Config, fit: &'a Fit, name: &str) -> Result<(&'a Posterio
         return Err(bad_input(format!("{name} is no run of `mbn fit`; {advice}")));
     };
     let verdict = if fit.summary.settling.is_some() { "settled" } else { "converged" };
-    let warning = format!("warning: {name} has not {verdict}, so these shares are provisional");
+    let warning = format!("warning: {name} has not {verdict}, {PROVISIONAL}");
     Ok((posterior, (!fit.summary.settled).then_some(warning)))
 }
 
@@ -281,7 +284,9 @@ impl Predictor {
             perplexity: mbn_diagnostics::perplexity(&losses, new.seed),
             notices,
         };
-        if let Some(path) = new.out.as_ref().map(|out| out.join(SUMMARY)) {
+        if let Some(out) = &new.out {
+            methods::write(&folder(out, self.tables()), &methods::of_prediction(&summary, new.seed), observer)?;
+            let path = out.join(SUMMARY);
             mbn_store::write_whole(
                 &path,
                 (serde_json::to_string_pretty(&summary).at("write", &path)? + "\n").as_bytes(),

@@ -3,6 +3,7 @@
 mod catalogue;
 mod files;
 mod origins;
+pub(crate) mod skipped;
 
 use mbn_data::Metadata;
 use mbn_formats::{ReadOptions, Supplied};
@@ -71,7 +72,7 @@ pub(crate) fn load(
     options.keep_mutations = true;
     let counted = pool.install(|| mbn_variants::count(&config.variants, genome, &options))?;
     counted.notices.iter().for_each(|notice| note(notice.message().in_flags()));
-    note(counted.one_line());
+    observer.notice(&counted.one_line());
     catalogue::settle(config, &counted, &mut note)?;
     let classes = catalogue::classes(config, prior, &counted, &mut note)?;
     let regions = catalogue::regions_to_scale_to(config, &mut note).map(std::path::Path::to_owned);
@@ -90,6 +91,6 @@ pub(crate) fn load(
         inputs.data = catalogue::rescale(&inputs.data, &regions, &coverage, observer)?;
     }
     inputs.data.set_metadata(Metadata { columns: counted.columns_of_parts() }).map_err(bad_input)?;
-    inputs.notices.splice(..0, notices);
+    inputs.notices.splice(..0, [counted.in_words()].into_iter().chain(notices));
     Ok(Some((inputs, counted)))
 }

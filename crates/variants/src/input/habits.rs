@@ -1,4 +1,4 @@
-//! What callers do in their own ways: one table of small rules. `docs/reference/variants.md` describes them.
+//! What callers do in their own ways: one table of small rules. `docs/reference/callers.md` describes them.
 
 use Habit::*;
 

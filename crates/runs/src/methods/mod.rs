@@ -1,0 +1,128 @@
+//! `methods.md`: what a run did, as a paragraph for a paper.
+
+mod networks;
+mod signatures;
+mod text;
+
+use mbn_inference::{Fit, Stop};
+use mbn_report::counted;
+use mbn_store::Folder;
+
+pub(crate) use self::text::listed;
+use self::text::{BENJAMINI, GENOVESE, Paragraph, VEHTARI};
+use crate::run::PROGRAM;
+use crate::{ComparisonSummary, Config, Observer, PredictionSummary, Result, Summary, Task};
+
+pub(crate) fn of_run(config: &Config, fit: &Fit) -> String {
+    describe(config, fit).into_markdown()
+}
+
+fn describe(config: &Config, fit: &Fit) -> Paragraph {
+    let mut text = Paragraph::default();
+    match &fit.summary.patients {
+        Some(table) => networks::of_patients(&mut text, config, fit, table),
+        None if config.task == Task::Fit => networks::of_counts(&mut text, config, fit),
+        None => signatures::describe(&mut text, config, fit),
+    }
+    sampling(&mut text, fit);
+    verdict(&mut text, &fit.summary);
+    if let Some(own) = fit.summary.perplexity {
+        text.say(format!(
+            "The perplexity of the held-out data, {} observations, was {:.2} (95 % bootstrap interval {:.2} to {:.2}).",
+            mbn_formats::grouped(fit.summary.test_counts),
+            own.value,
+            own.low,
+            own.high
+        ));
+    }
+    text
+}
+
+/// The program that began the run.
+fn program(config: &Config) -> &str {
+    config.record.as_ref().map_or(PROGRAM, |record| &record.program)
+}
+
+fn sampling(text: &mut Paragraph, fit: &Fit) {
+    let Summary { chains, sweeps, draws, thin, .. } = fit.summary;
+    let (chains, seed, warmup) = (counted(chains as u64, "chain"), fit.seed, sweeps.saturating_sub(draws * thin));
+    let apart = if thin > 1 { format!(", {thin} sweeps apart,") } else { String::new() };
+    let [sweeps, draws] = [counted(sweeps, "sweep"), counted(draws, "draw")];
+    text.say(match fit.model.samples_are_independent() {
+        true => format!("Each tumour's posterior was sampled by Markov chain Monte Carlo, in {chains} of up to {sweeps} (seed {seed})."),
+        false => format!(
+            "The posterior was sampled by Markov chain Monte Carlo, in {chains} of {sweeps} (seed {seed}). After {} of warm-up, \
+             {draws}{apart} of each were kept.",
+            mbn_formats::grouped(warmup)
+        ),
+    });
+    text.say("Shares are reported as posterior means, with central 95 % credible intervals.");
+}
+
+fn verdict(text: &mut Paragraph, summary: &Summary) {
+    let measure = format!("rank-normalised split R-hat {}", text.cite(&[VEHTARI]));
+    let deciding = summary.deciding.as_ref();
+    let limit = deciding.map_or(String::new(), |own| format!(", against a limit of {}", own.limit));
+    let rhat = deciding.map(|own| own.rhat).or(summary.max_rhat);
+    let name = deciding.map_or(&summary.worst_quantity, |own| &own.quantity);
+    let figure = rhat.map_or(format!("there were too few draws for the {measure}"), |rhat| match summary.converged {
+        true => format!("the largest {measure} was {rhat:.3}{limit}"),
+        false => format!("the {measure} of {name} was {rhat:.3}{limit}"),
+    });
+    let remark = deciding.and_then(|own| own.remark()).map(|remark| format!(" {remark}")).unwrap_or_default();
+    let cap = if summary.stop == Stop::Cap { " within the limit on sweeps" } else { "" };
+    text.say(match (summary.converged, summary.settled) {
+        (true, _) => format!("The run converged: {figure}.{remark}"),
+        (false, true) => format!("The predictions had settled, in that further sweeps no longer changed them, but the run did not converge: {figure}."),
+        (false, false) => format!("The run did NOT converge{cap}, so its estimates are provisional: {figure}.{remark}"),
+    });
+    if summary.settling.is_some() {
+        text.say(summary.what_is_robust().join(" "));
+    }
+}
+
+/// The run's own paragraph, and then the comparison's.
+pub(crate) fn of_comparison(config: &Config, fit: &Fit, summary: &ComparisonSummary) -> String {
+    let (mut text, by) = (describe(config, fit), &summary.by);
+    let contrast =
+        summary.reference.as_ref().map_or("for one unit".into(), |level| format!("against the level {level}"));
+    let held =
+        if summary.adjust.is_empty() { String::new() } else { format!(", adjusted for {}", listed(&summary.adjust)) };
+    let related = match summary.patients {
+        patients if patients == summary.samples => String::new(),
+        patients => format!(
+            " from {}{}",
+            counted(patients as u64, "patient"),
+            if summary.paired { ", each compared with itself" } else { "" }
+        ),
+    };
+    let rule = text.cite(&[BENJAMINI, GENOVESE]);
+    text.say(format!(
+        "The association of {by} with each component's share, presence and any burden was estimated with {PROGRAM}, {contrast}{held}, in \
+         {}{related}. Each sample's scores, which are corrected for the prior's shrinkage, were regressed on {by} by least squares, with \
+         95 % confidence intervals that allow for clustering by patient. Differences in share are net of the dilution by other \
+         components. Effects were flagged at a false discovery rate of 5 % within each outcome, by the weighted Benjamini–Hochberg \
+         procedure {rule}.",
+        counted(summary.samples as u64, "sample")
+    ));
+    text.into_markdown()
+}
+
+pub(crate) fn of_prediction(summary: &PredictionSummary, seed: u64) -> String {
+    let mut text = Paragraph::default();
+    text.say(format!(
+        "The shares of {} were sampled with {PROGRAM} (seed {seed}), under posterior draws of the global parameters of a finished fit. \
+         The new samples informed neither that fit nor each other. Shares are reported as posterior means, with central 95 % credible \
+         intervals. The fit is described in its own methods.md.",
+        counted(summary.samples as u64, "new sample")
+    ));
+    text.into_markdown()
+}
+
+/// A file of that name which is the user's own stays.
+pub(crate) fn write(folder: &Folder, text: &str, observer: &dyn Observer) -> Result<()> {
+    if !folder.write_methods(text)? {
+        observer.notice(&format!("{} is not mbn's, so it stays as it is", folder.methods().display()));
+    }
+    Ok(())
+}
