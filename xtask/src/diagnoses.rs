@@ -20,7 +20,8 @@ const CLUSTERS: [[(&str, &str); 6]; 6] = [
     [("F10", "alcohol use"), ("K70", "alcoholic liver disease"), ("K85", "pancreatitis"), ("K29", "gastritis"), ("G40", "epilepsy"), ("S06", "head injury")],
 ];
 /// This share of the codes is one that any patient may get.
-const BACKGROUND: (f64, [(&str, &str); 3]) = (0.12, [("I10", "hypertension"), ("N39", "urinary infection"), ("R07", "chest pain")]);
+const BACKGROUND: (f64, [(&str, &str); 3]) =
+    (0.12, [("I10", "hypertension"), ("N39", "urinary infection"), ("R07", "chest pain")]);
 
 pub fn write_example(folder: &Path) -> Result<()> {
     let (stream, mut table) = (&mut Stream::new(1), "patient,code,count\n".to_owned());

@@ -63,7 +63,8 @@ fn write_calls(path: &Path, tumour: &str, calls: &BTreeMap<usize, Call>, genome:
 
 fn write_panel(mbn: &Mbn, folder: &Path, genome: &[u8]) -> Result<()> {
     let Cohort { features, samples } = Cohort::whole_genomes(mbn)?.filter(|_, name| name == PANEL_TUMOUR);
-    let spectrum = Vec::from_iter(samples.first().context("the paper lacks the panel's tumour")?.1.iter().copied().map(f64::from));
+    let spectrum =
+        Vec::from_iter(samples.first().context("the paper lacks the panel's tumour")?.1.iter().copied().map(f64::from));
     let (stream, mut calls) = (&mut Stream::new(2), BTreeMap::new());
     for number in 0..PANEL_SUBSTITUTIONS + 3 {
         let label = features[categorical(stream, &spectrum)].as_bytes();

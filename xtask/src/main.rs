@@ -47,7 +47,7 @@ enum Task {
     Prior(prior::Prior),
     /// Write the little genome, its calls and the simulated patients and diagnoses in examples/ again
     Example,
-    /// Take the README's picture of a report again; it needs chromium
+    /// Make the manual's pictures again; it needs chromium
     Picture,
     /// Write the reference of commands again, and run the guide's commands for their output
     Manual(manual::Manual),

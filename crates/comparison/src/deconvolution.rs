@@ -185,7 +185,7 @@ impl<'a> Deconvolution<'a> {
         [self.level * fitted + left, variance.sqrt()]
     }
 
-    /// The weight of their test. What no sample has cannot differ, and the pooled samples say so without a look at the label.
+    /// The weight of their test. What no sample has cannot differ, and the pooled samples say so with hardly any regard to the label.
     pub fn weight(&self, members: &[usize]) -> f64 {
         let [amount, error] = self.pooled(members, &self.estimator(members).0);
         let evidence = amount / error.max(1e-12 * self.level);

@@ -15,11 +15,12 @@ use krilla::Document;
 use krilla::geom::Size;
 use krilla::page::PageSettings;
 use krilla_svg::{SurfaceExt, SvgSettings};
-use resvg::tiny_skia::{Pixmap, Transform};
+use resvg::tiny_skia::{Color, Pixmap, Transform};
 use resvg::usvg::{Options, Tree};
 
-/// A figure of 1,200 units is then 2,400 pixels wide, which is 340 to an inch across a page's 180 mm.
+/// A figure of 1,200 units is then 2,400 pixels wide, which at 300 to an inch is about a page's width.
 const PIXELS_TO_A_UNIT: f32 = 2.0;
+const PIXELS_TO_A_METRE: u32 = 11_811;
 /// A larger picture is scaled down to so many pixels, which take 400 MB.
 const MOST_PIXELS: f32 = 1e8;
 /// An SVG's unit is a 96th of an inch, and a PDF's a 72nd.
@@ -70,15 +71,33 @@ impl Drawing {
         document.finish().map_err(|cause| Error(format!("{cause:?}")))
     }
 
-    /// A picture that is sharp enough for print.
+    /// A picture on a white ground, which is sharp enough for print.
     pub fn png(&self) -> Result<Vec<u8>, Error> {
         let size = self.0.size();
         let scale = PIXELS_TO_A_UNIT.min((MOST_PIXELS / (size.width() * size.height())).sqrt());
         let [width, height] = [size.width(), size.height()].map(|side| (scale * side).ceil() as u32);
         let mut pixels = Pixmap::new(width, height).ok_or_else(no_area)?;
+        pixels.fill(Color::WHITE);
         resvg::render(&self.0, Transform::from_scale(scale, scale), &mut pixels.as_mut());
-        pixels.encode_png().map_err(|cause| Error(cause.to_string()))
+        encode(&pixels).map_err(|cause| Error(cause.to_string()))
     }
+}
+
+/// tiny-skia's own encoder gives no resolution, which journals check, and files several times as large.
+fn encode(pixels: &Pixmap) -> Result<Vec<u8>, png::EncodingError> {
+    let mut bytes = Vec::new();
+    let mut encoder = png::Encoder::new(&mut bytes, pixels.width(), pixels.height());
+    encoder.set_color(png::ColorType::Rgb);
+    encoder.set_compression(png::Compression::Default);
+    encoder.set_pixel_dims(Some(png::PixelDimensions {
+        xppu: PIXELS_TO_A_METRE,
+        yppu: PIXELS_TO_A_METRE,
+        unit: png::Unit::Meter,
+    }));
+    let colours = pixels.pixels().iter().flat_map(|own| [own.red(), own.green(), own.blue()]);
+    let mut writer = encoder.write_header()?;
+    writer.write_image_data(&Vec::from_iter(colours))?;
+    writer.finish().map(|()| bytes)
 }
 
 fn no_area() -> Error {

@@ -93,6 +93,13 @@ impl Fit<'_> {
                 let beside = if summary.features > 0 { format!("; {counts}") } else { String::new() };
                 format!("{patients}, {columns}, {} missing{beside}", counted(table.missing_cells as usize, "cell"))
             }
+            None if self.model.calls().is_some() => {
+                format!(
+                    "{}, {}",
+                    counted(summary.samples, "tumour"),
+                    mbn_report::counted(summary.total_counts, "mutation")
+                )
+            }
             None => format!("{samples}, {counts}"),
         };
         let mut facts = vec![

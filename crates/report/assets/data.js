@@ -79,7 +79,12 @@ for (const block of blocks) {
 const flagMeanings = new Map(data.flagMeanings);
 const flagChip = (flag) => html("span", { class: "flag", title: flagMeanings.get(flag) ?? null }, flag);
 const flagChips = (sample) => sample.flags.map(flagChip);
-const explainedFlags = (flags) => flags.map((flag) => html("p", {}, flagChip(flag), flagMeanings.get(flag) ?? ""));
+/** A line for each meaning, after the flags that have it. */
+function explainedFlags(flags) {
+  const meaningOf = (flag) => flagMeanings.get(flag) ?? "";
+  const line = (meaning) => html("p", {}, flags.filter((flag) => meaningOf(flag) === meaning).map(flagChip), meaning);
+  return [...new Set(flags.map(meaningOf))].map(line);
+}
 
 /** Without calls, a component counts as part of a sample from this share on. */
 const NOTABLE_SHARE = 0.05;

@@ -1,6 +1,8 @@
 // What was found in a tumour, in plain sentences.
 
 const MOST_CAUSES_NAMED = 4;
+/** A small class beside a large one has no flag, so its sentence has the caution. */
+const FEW_IN_A_CLASS = 100;
 const CAUSE_PHRASES = new Map([["unknown", "unknown causes"], ["possible artefact", "possible artefacts"]]);
 
 /** The signatures that pass `keep`, summed by cause, largest first. Without causes each stands alone. */
@@ -36,7 +38,8 @@ function findings(sample, block) {
   const [confident, possible] = [isConfident, isPossible].map((keep) => byCause(sample, block, keep));
   const sure = confident.length ? `confident calls attribute ${sharesInWords(confident)}` : "none is attributed with confidence";
   const unsure = possible.length ? ` Possible calls, which are less sure, attribute ${sharesInWords(possible)}.` : "";
-  return `Of its ${counted(total, block.noun)}, ${sure}.${unsure}`;
+  const caution = hasBlocks && total < FEW_IN_A_CLASS ? " With so few, these calls lean on what is usual in such tumours." : "";
+  return `Of its ${counted(total, block.noun)}, ${sure}.${unsure}${caution}`;
 }
 
 function drawFinding(sample) {

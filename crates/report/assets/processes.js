@@ -4,17 +4,18 @@
 const VERDICTS = [
   ["Likely", ""],
   ["Cannot tell", "the evidence is mixed"],
+  ["Cannot tell", "only a trace, in a small class"],
   ["Cannot tell", `the fit does not explain this ${words.sample}`],
   [`Too few ${words.count}s to tell`, ""],
   ["Unlikely", ""],
 ];
-const [LIKELY, MIXED, , , UNLIKELY] = range(VERDICTS.length);
+const [LIKELY, , TRACE, , , UNLIKELY] = range(VERDICTS.length);
 
 const processes = data.processes.map(({ name, components: members, findings }) => {
   const next = reader(findings);
   const finding = () => {
     const verdict = next();
-    const [probability, mean, low, high] = verdict <= MIXED ? range(4).map(() => next() / data.steps.fraction) : [];
+    const [probability, mean, low, high] = verdict <= TRACE ? range(4).map(() => next() / data.steps.fraction) : [];
     return { verdict, probability, mean, low, high };
   };
   return { name, members, findings: samples.map(finding) };
@@ -34,8 +35,8 @@ function answerRows(sample, [heading, reason], verdict) {
   const own = processes.filter((process) => findingOf(process).verdict === verdict);
   const lead = (rowspan) => html("td", { class: "verdict", rowspan }, heading, reason ? html("small", {}, reason) : null);
   if (own.length === 0) return verdict === LIKELY ? [html("tr", { class: "likely" }, lead(1), html("td", { colspan: 4 }, "none"))] : [];
-  if (verdict > MIXED) return [html("tr", {}, lead(1), html("td", { colspan: 4 }, own.map(({ name }) => name).join("; ")))];
-  return own.sort((a, b) => findingOf(b).mean - findingOf(a).mean).map((process, at) => {
+  if (verdict > TRACE) return [html("tr", {}, lead(1), html("td", { colspan: 4 }, own.map(({ name }) => name).join("; ")))];
+  return own.map((process, at) => {
     const { probability, mean, low, high } = findingOf(process);
     return html(
       "tr",
@@ -53,7 +54,7 @@ function drawAnswer(sample) {
   const all = counted(sample.total, hasBlocks ? words.count : blocks[0].noun);
   byId("answer-heading").textContent = `${hasBlocks ? "Across classes: what" : "What"} is at work in this ${words.sample}`;
   const [plain, number] = [null, "number"].map((kind) => (text) => html("th", { class: kind }, text));
-  const headings = [plain("Verdict"), plain("Process"), number("Probability"), number(`Share of its ${all} (95 % interval)`), plain("Signatures called")];
+  const headings = [plain("Verdict"), plain("Process"), number("Probability"), number(`Share of its ${all}`), plain("Signatures called")];
   byId("answer").tHead.replaceChildren(html("tr", {}, headings));
   byId("answer").tBodies[0].replaceChildren(...VERDICTS.flatMap((words, verdict) => answerRows(sample, words, verdict)));
 }
@@ -68,7 +69,7 @@ function drawProcesses(search) {
     return html(
       "tr",
       {},
-      html("td", {}, html("button", { click: () => search(process.name) }, process.name)),
+      html("td", {}, html("button", { click: () => search(`${ONLY_LIKELY}${process.name}`) }, process.name)),
       counts.map((count) => html("td", { class: "number" }, whole(count))),
       html("td", {}, called.map((component) => components[component]).join(", ")),
     );

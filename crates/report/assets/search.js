@@ -3,6 +3,9 @@
 /** With fewer letters, every name would also be the start of some cause. */
 const FEWEST_LETTERS_OF_A_CAUSE = 3;
 
+/** With this before its name, a search is for one process alone. */
+const ONLY_LIKELY = "likely: ";
+
 /** Gives a test for a sample, and a sentence on any components or processes that the text stands for. */
 function searchFor(text, group) {
   const query = text.trim().toLowerCase();
@@ -11,7 +14,7 @@ function searchFor(text, group) {
   // SBS7 stands for SBS7a to SBS7d, but SBS3 not for SBS39.
   const isNamed = (name) => [name, name.replace(/\*$|(?<=\d)[a-z]$/, "")].some((own) => own.toLowerCase() === query);
   const found = range(components.length).filter((at) => isNamed(components[at]) || startsWord(causes?.[at] ?? briefs[at]));
-  const foundProcesses = processes.filter(({ name }) => startsWord(name));
+  const foundProcesses = processes.filter(({ name }) => startsWord(name) || query === `${ONLY_LIKELY}${name}`.toLowerCase());
 
   const matches = (sample) =>
     [sample.name, ...sample.flags, group?.cell(sample) ?? ""].some((own) => own.toLowerCase().includes(query)) ||

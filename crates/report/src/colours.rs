@@ -1,5 +1,7 @@
 //! A component's colour, which depends on its name alone and so is the same in every run.
 
+use std::sync::LazyLock;
+
 /// For what is not named in a figure.
 pub(crate) const OTHERS: &str = "#c3c9d0";
 
@@ -21,14 +23,39 @@ const SUBSTITUTIONS: &[(&str, &str)] = &[
     ("41", "#c5e8b7"), ("88", "#e7ba9b"),
 ];
 
+/// A discovery's remainder, which is no signature.
+pub(crate) const UNASSIGNED: (&str, &str) = ("unassigned", "#8a939d");
+
 /// For the first twenty of a numbered set that has figures of its own: topics, types, or the signatures of another class.
 const NUMBERED: [&str; 20] = [
     "#4e79a7", "#f28e2b", "#59a14f", "#e15759", "#b07aa1", "#edc948", "#76b7b2", "#9c755f", "#ff9da7", "#1f3f66",
     "#8cd17d", "#a0cbe8", "#d37295", "#b6992d", "#ffbe7d", "#2b7a78", "#6a3d9a", "#8b1e2d", "#d4a6c8", "#555b20",
 ];
 
-/// Steps of this many degrees keep any few neighbours far apart in hue.
-const GOLDEN_ANGLE: f64 = 137.508;
+/// The places in [`FURTHER`] for COSMIC's other substitution signatures, and after them for any other name.
+const FOR_SUBSTITUTIONS: usize = 80;
+const FOR_ANY: usize = 128;
+
+/// Each is the colour of a grid that lies furthest from all those above and before it, leaving out greys.
+static FURTHER: LazyLock<Vec<String>> = LazyLock::new(|| {
+    let levels = || (0..9).map(|step| 20 + 27 * step);
+    let grid = levels().flat_map(|red| levels().flat_map(move |green| levels().map(move |blue| [red, green, blue])));
+    let is_coloured =
+        |own: &[i32; 3]| own.iter().any(|level| (level - own[0]).abs() > 50 || (level - own[1]).abs() > 50);
+    // The eye tells greens apart best.
+    let distance = |a: [i32; 3], b: [i32; 3]| (0..3).map(|at| [2, 4, 3][at] * (a[at] - b[at]).pow(2)).sum::<i32>();
+    let levels_of = |hex: &str| [1, 3, 5].map(|at| i32::from_str_radix(&hex[at..at + 2], 16).unwrap_or(0));
+    let taken =
+        Vec::from_iter(SUBSTITUTIONS.iter().map(|own| own.1).chain(NUMBERED).chain([OTHERS, "#ffffff"]).map(levels_of));
+    let nearest = |own| taken.iter().map(|&other| distance(own, other)).min().unwrap_or(0);
+    let mut open = Vec::from_iter(grid.filter(is_coloured).map(|own| (nearest(own), own)));
+    let next = |_| {
+        let (_, chosen @ [red, green, blue]) = open.iter().copied().max().unwrap_or_default();
+        open.iter_mut().for_each(|(nearest, own)| *nearest = distance(*own, chosen).min(*nearest));
+        format!("#{red:02x}{green:02x}{blue:02x}")
+    };
+    (0..FOR_SUBSTITUTIONS + FOR_ANY).map(next).collect()
+});
 
 /// The colour of a signature or another component, as `#rrggbb`.
 ///
@@ -45,28 +72,26 @@ pub fn colour_of(name: &str) -> String {
     let own = learned.as_deref().unwrap_or(own);
     let (prefix, rest) = own.split_at(own.find(|one: char| one.is_ascii_digit()).unwrap_or(own.len()));
     let (digits, suffix) = rest.split_at(rest.find(|one: char| !one.is_ascii_digit()).unwrap_or(rest.len()));
-    let number = digits.parse::<u16>().unwrap_or(0);
+    let number = usize::from(digits.parse::<u16>().unwrap_or(0));
+    let is_substitution = ["SBS", "Signature_"].contains(&prefix);
     let listed = match prefix {
-        "SBS" | "Signature_" => SUBSTITUTIONS.iter().find(|row| row.0 == rest).map(|row| row.1),
+        _ if is_substitution => SUBSTITUTIONS.iter().find(|row| row.0 == rest).map(|row| row.1),
         _ if suffix.is_empty() && (["DBS", "ID", "CN"].contains(&prefix) || prefix.len() == 1) => {
-            NUMBERED.get(usize::from(number).wrapping_sub(1)).copied()
+            NUMBERED.get(number.wrapping_sub(1)).copied()
         }
-        _ => None,
+        _ => (own == UNASSIGNED.0).then_some(UNASSIGNED.1),
     };
-    listed.map_or_else(|| generated(prefix.bytes().chain(suffix.bytes()), number), String::from)
-}
-
-/// The letters choose where the hues start, and the number steps through them and through three depths.
-fn generated(letters: impl Iterator<Item = u8>, number: u16) -> String {
-    let start = letters.fold(0, |hash, byte| (hash * 131 + 47 * u32::from(byte)) % 1080);
-    let hue = (f64::from(start) + GOLDEN_ANGLE * f64::from(number)) % 360.0;
-    let (lightness, chroma) =
-        [(0.55, 0.55), (0.36, 0.45), (0.72, 0.42)][(start / 360 + u32::from(number)) as usize % 3];
-    let channel = |offset: f64| {
-        let place = (offset + hue / 30.0) % 12.0;
-        (255.0 * (lightness - 0.5 * chroma * (place - 3.0).min(9.0 - place).clamp(-1.0, 1.0))).round() as u8
+    let place = if is_substitution && suffix.is_empty() {
+        // The first colours differ most, so none is spent on a signature that is listed.
+        let listed_below =
+            SUBSTITUTIONS.iter().filter(|row| row.0.parse().is_ok_and(|own: usize| own < number)).count();
+        (number - listed_below) % FOR_SUBSTITUTIONS
+    } else {
+        let start =
+            prefix.bytes().chain(suffix.bytes()).fold(0, |hash, byte| (31 * hash + usize::from(byte)) % FOR_ANY);
+        FOR_SUBSTITUTIONS + (start + number) % FOR_ANY
     };
-    format!("#{:02x}{:02x}{:02x}", channel(0.0), channel(8.0), channel(4.0))
+    listed.unwrap_or_else(|| &FURTHER[place]).into()
 }
 
 /// The tint of a figure that departs from the cohort's: orange above and blue below, which colour-blind readers can tell apart.

@@ -32,6 +32,8 @@ pub enum Verdict {
     Likely,
     /// The tumour could have shown it, but the evidence points both ways.
     Mixed,
+    /// A small class has a trace of it, but the largest class does not show it.
+    Trace,
     /// The fit does not explain the tumour, so nothing can be said.
     Unexplained,
     /// The tumour has too few mutations to have shown it.

@@ -1,9 +1,13 @@
 //! Figures are well-formed, keep text as text, and survive any numbers.
 
 use mbn_report::figures::{
-    Axis, Figures, groups_by, ImageLayer, Plot, Point, Series, Style, Trace, digit_hierarchy, meta_signatures, plot, traces,
+    Axis, Figures, ImageLayer, Plot, Point, Series, Style, Trace, digit_hierarchy, groups_by, meta_signatures, plot,
+    traces,
 };
-use mbn_report::{Annotations, Card, CardFeatures, Exposure, Interval, Layer, LearnedComponent, ProfileCell, ProfileLine, Profiles, Report, Sample, TypeHeading, Unit};
+use mbn_report::{
+    Annotations, Card, CardFeatures, Exposure, Interval, Layer, LearnedComponent, ProfileCell, ProfileLine, Profiles,
+    Report, Sample, TypeHeading, Unit,
+};
 use roxmltree::Document;
 
 fn every_figure(text: &str, values: &[f64]) -> Vec<String> {
@@ -80,7 +84,8 @@ fn equal_values_lie_on_the_diagonal_and_a_log_axis_spaces_ratios_evenly() {
 fn figures_of_a_run(text: &str, values: &[f64]) -> Vec<String> {
     let value = |at: usize| values[at % values.len()];
     let interval = Interval { value: value(0), low: value(1), high: value(0) };
-    let exposures = vec![Exposure { mean: value(0) as f32, low: value(1) as f32, high: value(0) as f32, call: None }; 2];
+    let exposures =
+        vec![Exposure { mean: value(0) as f32, low: value(1) as f32, high: value(0) as f32, call: None }; 2];
     let sample = Sample { name: text.into(), total: 3, flags: vec![text.into()], counts: vec![3, 0], exposures };
     let report = Report {
         features: vec![text.into(); 2],
@@ -89,20 +94,24 @@ fn figures_of_a_run(text: &str, values: &[f64]) -> Vec<String> {
         samples: vec![sample.clone(), Sample::default(), sample],
         ..Report::default()
     };
-    let (mut annotations, mut features, mut profiles) = (Annotations::default(), CardFeatures::default(), Profiles::default());
+    let (mut annotations, mut features, mut profiles) =
+        (Annotations::default(), CardFeatures::default(), Profiles::default());
     features.top = vec![(text.into(), value(0)), (text.into(), value(1))];
     for (layer, name, parent) in [(1, "L1.1", Some(text)), (2, text, None)] {
         let mut card = Card::default();
         (card.layer, card.name, card.parent, card.in_use) = (layer, name.into(), parent.map(String::from), true);
-        (card.share, card.features, card.children) = (value(0), vec![features.clone()], vec![("L1.1".into(), value(1))]);
+        (card.share, card.features, card.children) =
+            (value(0), vec![features.clone()], vec![("L1.1".into(), value(1))]);
         annotations.cards.push(card);
     }
     profiles.types = vec![TypeHeading { name: text.into(), share: value(0), is_unsure: false }];
     let types = vec![ProfileCell { estimate: interval, departure: value(1) }];
-    profiles.lines = vec![ProfileLine { column: text.into(), label: text.into(), unit: Unit::Share, cohort: value(0), types }];
+    profiles.lines =
+        vec![ProfileLine { column: text.into(), label: text.into(), unit: Unit::Share, cohort: value(0), types }];
     annotations.profiles = Some(profiles);
     let (figures, groups) = (Figures::new(&report, &annotations), groups_by(&[text.into(), String::new(), "b".into()]));
-    let all = figures.of_cohort(Some((text, &groups))).into_iter().chain([0, 1].map(|sample| figures.of_sample(sample)));
+    let all =
+        figures.of_cohort(Some((text, &groups))).into_iter().chain([0, 1].map(|sample| figures.of_sample(sample)));
     all.map(|figure| figure.svg()).collect()
 }
 
@@ -118,7 +127,10 @@ fn a_runs_figures_keep_text_as_text_and_survive_any_numbers() {
     let extremes = [0.0, -1.0, 1.0, 1e-300, 1e299, f64::INFINITY, f64::NAN];
     for values in extremes.iter().flat_map(|&a| extremes.map(|b| [a, b])) {
         for figure in figures_of_a_run("x", &values) {
-            assert!(Document::parse(&figure).is_ok() && !figure.contains("NaN") && !figure.contains("inf"), "{values:?}: {figure}");
+            assert!(
+                Document::parse(&figure).is_ok() && !figure.contains("NaN") && !figure.contains("inf"),
+                "{values:?}: {figure}"
+            );
         }
     }
 }

@@ -39,7 +39,7 @@ pub(crate) fn load(config: &mut Config, observer: &dyn Observer) -> Result<Input
         }
         block.name = Some(table.name.clone());
         block.signatures = own.signatures.filter(|_| table.catalogue.is_some()).or(Some(LEARNED.into()));
-        notices.extend(read.notices.iter().map(|notice| format!("{}: {notice}", table.name)));
+        notices.extend(read.notices.iter().map(|notice| within(&table.name, notice)));
         parts.push(Dataset::new(read.data.samples().into(), vec![table]).map_err(bad_input)?);
     }
     chooser.refuse_unused_settings()?;
@@ -115,12 +115,23 @@ fn with_distinct_signatures(blocks: &[Block]) -> Vec<Block> {
     blocks
 }
 
+/// A notice on one table among several, which stays a warning if it was one.
+pub(crate) fn within(table: &str, notice: &str) -> String {
+    match notice.strip_prefix("warning: ") {
+        Some(warning) => format!("warning: in {table}, {warning}"),
+        None => format!("in {table}, {notice}"),
+    }
+}
+
 pub(crate) fn missing_notices(data: &Dataset) -> impl Iterator<Item = String> {
     data.blocks().iter().filter(|block| !block.missing.is_empty()).map(|block| {
         let names = Vec::from_iter(block.missing.iter().take(NAMES_SHOWN).map(|&sample| &*data.samples()[sample]));
         let (count, all) = (block.missing.len(), data.samples().len());
         let (names, more) = (names.join(", "), if count > NAMES_SHOWN { ", ..." } else { "" });
-        format!("{} lacks {count} of the {all} samples ({names}{more}): missing there, not zero", block.name)
+        format!(
+            "{} lacks {count} of the {all} samples ({names}{more}), so they count as missing there, and not as zero",
+            block.name
+        )
     })
 }
 

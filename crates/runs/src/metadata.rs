@@ -5,11 +5,9 @@ use std::path::Path;
 use mbn_attribution::tissues;
 use mbn_data::{Dataset, Metadata};
 use mbn_formats::{ReadOptions, grouped, read_metadata};
-use mbn_report::counted;
 use mbn_variants::Counted;
 
 use crate::error::{bad_input, bad_setting, unreadable};
-use crate::methods::listed;
 use crate::{Config, Result, Task};
 
 /// What a message calls the columns that a run keeps.
@@ -167,7 +165,12 @@ fn tissues_in_words(config: &Config, data: &Dataset) -> Result<String> {
     }
     let mut told = tissues::of_samples(data).map_err(bad_input)?;
     told.sort_by_key(|tissue| (tissue.is_none(), *tissue));
-    let each =
-        |own: &[Option<&str>]| format!("{} for {}", own[0].unwrap_or("unknown"), counted(own.len() as u64, "tumour"));
-    Ok(format!("the tissue is taken to be {}", listed(told.chunk_by(PartialEq::eq).map(each))))
+    let each = |own: &[Option<&str>]| format!("{} ({})", own[0].unwrap_or("not told"), grouped(own.len() as u64));
+    Ok(match (told.first(), told.last()) {
+        (Some(Some(first)), Some(Some(last))) if first == last => format!("the tissue is taken to be {first}"),
+        _ => format!(
+            "these are the tumours of each tissue: {}",
+            Vec::from_iter(told.chunk_by(PartialEq::eq).map(each)).join(", ")
+        ),
+    })
 }

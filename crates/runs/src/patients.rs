@@ -97,7 +97,7 @@ pub(crate) fn load(config: &mut Config, observer: &dyn Observer) -> Result<Input
         let mut counts = matched(&read.data, &samples, &block.counts, &mut notices, observer)?.remove(0);
         counts.name =
             crate::blocks::name_of(block, &counts, None, |name| blocks.iter().any(|other| other.name == name))?;
-        notices.extend(read.notices.iter().map(|notice| format!("{}: {notice}", counts.name)));
+        notices.extend(read.notices.iter().map(|notice| crate::blocks::within(&counts.name, notice)));
         block.name = Some(counts.name.clone());
         blocks.push(counts);
     }

@@ -20,6 +20,8 @@ const CLOCK: &str = "clock-like";
 
 /// A process is likely above this probability, and unlikely below 1 less this.
 const LIKELY: f64 = 0.8;
+/// Below this share of all the mutations, a process is a trace unless the tumour's largest class shows it.
+const TRACE: f64 = 0.01;
 /// A tumour could have shown a process if, at this share or its own larger one, it would be expected to gain so much in
 /// log likelihood.
 const SHARE_TO_SHOW: f64 = 0.3;
@@ -48,6 +50,9 @@ pub(super) fn in_words(name: &str) -> &str {
     match name {
         "unknown" => "unknown causes",
         "artefacts" => "possible artefacts",
+        "homologous recombination" => "defective homologous recombination",
+        "mismatch repair" => "defective mismatch repair",
+        "polymerase proofreading" => "defective polymerase proofreading",
         _ => name,
     }
 }
@@ -81,6 +86,14 @@ impl Process {
     pub fn unseen(&self, evidence: f64, class: &Range<usize>) -> impl Iterator<Item = usize> {
         let is_unseen = evidence < ENOUGH_EVIDENCE && self.name != CLOCK && !REMAINDERS.contains(&self.name);
         self.members_in(class).filter(move |_| is_unseen)
+    }
+
+    /// Whether it is a trace in a small class, while the `largest` class offers signatures of it and does not show them.
+    ///
+    /// One doublet or a few indels can match a signature by chance, and a real defect would mark the substitutions too.
+    pub fn is_trace(&self, sum: &Estimate, all: &[Estimate], largest: &Range<usize>) -> bool {
+        let chances = Vec::from_iter(self.members_in(largest).map(|member| all[largest.start + member].p_present));
+        sum.mean < TRACE && !chances.is_empty() && chances.iter().sum::<f64>() < 0.5
     }
 
     /// Evidence can split among the signatures of a process. If it passes the rule and none of them does, the likeliest
@@ -142,13 +155,15 @@ pub(super) struct Answer<'a> {
     pub evidence: f64,
     /// Whether the fit explains the tumour.
     pub is_explained: bool,
+    pub is_trace: bool,
 }
 
 /// Each verdict, as the columns `verdict` and `reason` have it.
-const VERDICTS: [(Verdict, &str, &str); 5] = [
+const VERDICTS: [(Verdict, &str, &str); 6] = [
     (Verdict::Likely, "likely", ""),
     (Verdict::Unlikely, "unlikely", ""),
     (Verdict::Mixed, "cannot tell", "mixed evidence"),
+    (Verdict::Trace, "cannot tell", "only a trace"),
     (Verdict::TooFewMutations, "cannot tell", "too few mutations"),
     (Verdict::Unexplained, "cannot tell", "unexplained tumour"),
 ];
@@ -163,6 +178,7 @@ impl Answer<'_> {
         let verdict = match self.sum.p_present {
             _ if !self.is_explained => Verdict::Unexplained,
             _ if self.evidence < ENOUGH_EVIDENCE => Verdict::TooFewMutations,
+            p_present if p_present >= LIKELY && self.is_trace => Verdict::Trace,
             p_present if p_present >= LIKELY => Verdict::Likely,
             p_present if p_present <= 1.0 - LIKELY => Verdict::Unlikely,
             _ => Verdict::Mixed,
@@ -183,4 +199,25 @@ pub(super) fn columns(answers: &[Answer]) -> Columns<'static> {
         ("verdict", Column::text(answers.iter().map(|own| own.cells().0))),
         ("reason", Column::text(answers.iter().map(|own| own.cells().1))),
     ]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_trace_in_a_small_class_alone_is_not_likely() {
+        let process = Process { name: "mismatch repair", members: vec![0, 2] };
+        let cells = |mean, in_largest, largest: Range<usize>| {
+            let all = [in_largest, 1.0, 1.0].map(|p_present| Estimate { p_present, ..Estimate::default() });
+            let sum = Estimate { mean, p_present: 1.0, ..Estimate::default() };
+            let is_trace = process.is_trace(&sum, &all, &largest);
+            Answer { tumour: "", process: process.name, sum, evidence: 9.0, is_explained: true, is_trace }.cells()
+        };
+        assert_eq!(cells(0.002, 0.0, 0..2), ("cannot tell", "only a trace"));
+        // It is larger, or the largest class shows it, or that class has no signature of it.
+        for (verdict, _) in [cells(0.05, 0.0, 0..2), cells(0.002, 0.9, 0..2), cells(0.002, 0.0, 1..2)] {
+            assert_eq!(verdict, "likely");
+        }
+    }
 }

@@ -154,9 +154,11 @@ impl<'a> CallTables<'a> {
     /// What can be said of each process in a tumour with these findings, one for each class.
     fn answers(&self, findings: &[Finding<'a>], summary: &SampleSummary, evidence: &[f64]) -> Vec<Answer<'a>> {
         let is_explained = !findings.iter().any(|own| is_unexplained(own.fit));
+        let largest = self.classes.iter().zip(findings).max_by_key(|own| own.1.total).map(|own| own.0);
         let answer = |((process, &sum), &evidence): ((&Process, &Estimate), &f64)| {
             let sum = Estimate { p_present: sum.p_present.min(if is_explained { 1.0 } else { EVEN_ODDS }), ..sum };
-            Answer { tumour: findings[0].tumour, process: process.name, sum, evidence, is_explained }
+            let is_trace = largest.is_some_and(|class| process.is_trace(&sum, &summary.estimates, &class.columns));
+            Answer { tumour: findings[0].tumour, process: process.name, sum, evidence, is_explained, is_trace }
         };
         self.processes.iter().zip(&summary.estimates[self.names.len()..]).zip(evidence).map(answer).collect()
     }

@@ -75,7 +75,7 @@ impl Consensus {
         }
         if run.summary()?.is_some_and(|summary| !summary.settled) {
             terminal.notice(
-                "warning: this run has not converged, so its chains may agree less, or more, than the posterior does",
+                "warning: this run has neither converged nor settled, so its chains may agree less, or more, than the posterior does",
             );
         }
         terminal.notice(&format!(

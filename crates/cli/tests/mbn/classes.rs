@@ -60,7 +60,11 @@ fn indels_inform_substitutions_and_a_missing_sample_is_not_zero() {
     let activities = sandbox.table("run/ID83/Assignment_Solution/Activities/Assignment_Solution_Activities.txt");
     assert_eq!((activities.len(), &activities[0]["ID6"]), (2, &row(&sandbox, "run", "for", "ID6")["count"]));
     assert!(sandbox.table("run/links.tsv").iter().any(|link| link["first"] == "SBS3" && link["second"] == "ID6"));
-    assert!(sandbox.read("run/report.html").contains("Processes that span classes"));
+    let page = sandbox.read("run/report.html");
+    assert!(
+        page.contains("taken together across classes")
+            && page.contains(r#""name":"defective homologous recombination""#)
+    );
 }
 
 #[test]

@@ -46,8 +46,11 @@ fn variants_give_the_results_of_their_counts_and_each_mutations_signature() {
         for table in ["SBS96.tsv", "DBS78.tsv", "ID83.tsv", "skipped.tsv"] {
             assert_eq!(sandbox.read(&in_run(table)), sandbox.read(&format!("counts/{table}")));
         }
-        for notice in ["skipped 20 (20 filtered)", "no known build"] {
-            assert!(said.contains(notice) && sandbox.read(&in_run("report.html")).contains(notice), "{notice}");
+        assert!(said.contains("skipped 20 (20 filtered)") && said.contains("no known build"), "{said}");
+        let page = sandbox.read(&in_run("report.html"));
+        let title = "<h1>2 tumours from tumour1.vcf and tumour2.vcf</h1>";
+        for words in [title, "no known build", "tumour1 (10), tumour2 (10)", "weak_evidence. --accept-filters"] {
+            assert!(page.contains(words), "{words}");
         }
 
         let mutations = mutations(&sandbox, &in_run(""));

@@ -9,15 +9,31 @@ fn the_methods_give_the_model_catalogue_prior_settings_verdict_and_sources() {
     let cases: [(String, &[&str]); 5] = [
         (
             format!("attribute cohort/counts.tsv {CATALOGUE} --tissue lung --prior pan-cancer --seed 7"),
-            &["in 40 tumours", "hurdle model", "COSMIC v3.4", "(8 signatures)", "held fixed", "given as lung", "(seed 7)", "The run converged", "- Tate"],
+            &[
+                "in 40 tumours",
+                "hurdle model",
+                "COSMIC v3.4",
+                "with 8 signatures",
+                "held fixed",
+                "given as lung",
+                "(seed 7)",
+                "The run converged",
+                "- Tate",
+            ],
         ),
         (
             format!("attribute cohort/counts.tsv {CATALOGUE} --warmup 2 --draws 8"),
-            &["learned from the cohort", "After 2 of warm-up, 8 draws", "did NOT converge", "- Degasperi"],
+            &["learned from the cohort", "After 2 sweeps of warm-up, 8 draws", "did NOT converge", "- Degasperi"],
         ),
         ("discover cohort/counts.tsv --chains 2 --draws 20".into(), &["de novo", "2 independent searches", "robust"]),
-        ("fit cohort/counts.tsv --model pgbn --layers 3,2 --eta 0.5 --holdout 0.5 --draws 20".into(), &["2 layers of 3 and 2", "η = 0.5", "perplexity", "- Zhou"]),
-        ("fit patients.csv --columns auto --imputations 2".into(), &["400 patients", "missing at random", "2 completed tables", "- Donker"]),
+        (
+            "fit cohort/counts.tsv --model pgbn --layers 3,2 --eta 0.5 --holdout 0.5 --draws 20".into(),
+            &["2 layers of 3 and 2", "η = 0.5", "perplexity", "- Zhou"],
+        ),
+        (
+            "fit patients.csv --columns auto --imputations 2".into(),
+            &["400 patients", "missing at random", "2 completed tables", "- Donker"],
+        ),
     ];
     for (command, phrases) in cases {
         sandbox.ok(&format!("{command} --overwrite --out run"));

@@ -20,12 +20,19 @@ fn colour_beside(figure: &str, name: &str) -> String {
 fn an_attribution_gives_its_activities_signatures_and_tumours_in_three_formats() {
     let sandbox = Sandbox::with_cohort();
     sandbox.ok(&format!("attribute cohort/counts.tsv {CATALOGUE} --out run"));
-    assert_eq!(sandbox.ok("plot run --out figures").0, "activities-shares\nactivities-counts\nsignatures\ntraces\nsamples/ (40)\n");
+    assert_eq!(
+        sandbox.ok("plot run --out figures").0,
+        "activities-shares\nactivities-counts\nsignatures\ntraces\nsamples/ (40)\n"
+    );
     let files = files_in(&sandbox.path("figures"));
     assert_eq!(files.len(), 3 * 44);
     for (name, content) in &files {
         let start = [("svg", "<svg".as_bytes()), ("pdf", b"%PDF"), ("png", b"\x89PNG")];
-        assert!(start.iter().any(|own| name.extension().unwrap() == own.0 && content.starts_with(own.1)), "{}", name.display());
+        assert!(
+            start.iter().any(|own| name.extension().unwrap() == own.0 && content.starts_with(own.1)),
+            "{}",
+            name.display()
+        );
     }
     // Text that no font had drawn would leave none in the PDF.
     assert!(String::from_utf8_lossy(&files[Path::new("signatures.pdf")]).contains("/FontFile"));
@@ -33,12 +40,20 @@ fn an_attribution_gives_its_activities_signatures_and_tumours_in_three_formats()
     for row in sandbox.table("run/signature_summary.tsv").iter().filter(|row| number(row, "share") > 0.01) {
         assert!(shares.contains(&format!(">{} ({:.1} %)<", row["component"], 100.0 * number(row, "share"))), "{row:?}");
     }
-    assert!(shares.contains("Left out for having no substitutions: 8.") && !shares.contains("provisional"));
+    let words = String::from_iter(
+        shares
+            .split('<')
+            .filter_map(|part| Some(format!("{} ", part.split_once('>').filter(|own| !own.1.is_empty())?.1))),
+    );
+    assert!(words.contains("Left out for having no substitutions: 8.") && !shares.contains("provisional"));
 
     sandbox.ok("attribute cohort/counts.tsv --include SBS22a,SBS13,SBS4,SBS5 --warmup 2 --draws 4 --out other");
     sandbox.ok("plot other --format svg --out others");
     let other = sandbox.read("others/activities-shares.svg");
-    assert_eq!(["SBS4", "SBS13"].map(|name| colour_beside(&other, name)), ["SBS4", "SBS13"].map(|name| colour_beside(&shares, name)));
+    assert_eq!(
+        ["SBS4", "SBS13"].map(|name| colour_beside(&other, name)),
+        ["SBS4", "SBS13"].map(|name| colour_beside(&shares, name))
+    );
     assert!(colour_beside(&other, "SBS4") != colour_beside(&other, "SBS13") && other.contains("provisional"));
 }
 
@@ -80,14 +95,23 @@ fn topics_their_tree_patients_and_predictions_have_their_figures() {
     texts::write(&sandbox, "counts.tsv", [4, 150, 40], 0.2, 1);
     sandbox.ok("fit counts.tsv --layers 4,2 --chains 2 --out run");
     let (printed, said) = sandbox.ok("plot run --format svg --out topics");
-    assert!(printed.contains("topics\ntopics-layer2\ntree\n") && said.contains("the 150 samples get no figures"), "{printed}");
+    assert!(
+        printed.contains("topics\ntopics-layer2\ntree\n") && said.contains("the 150 samples get no figures"),
+        "{printed}"
+    );
     let [topics, tree] = ["topics", "tree"].map(|name| sandbox.read(&format!("topics/{name}.svg")));
     assert!((0..4).all(|topic| topics.contains(&format!(">t{topic}w0<")) && tree.contains(&format!("t{topic}w0"))));
     sandbox.ok("predict run counts.tsv --out new");
-    assert_eq!(sandbox.ok("plot new --all-samples --format svg --out predicted").0, "activities-shares\nactivities-counts\nsamples/ (150)\n");
+    assert_eq!(
+        sandbox.ok("plot new --all-samples --format svg --out predicted").0,
+        "activities-shares\nactivities-counts\nsamples/ (150)\n"
+    );
 
     sandbox.write("patients.csv", include_str!("../../../../examples/patients.csv"));
     sandbox.ok("fit patients.csv --columns auto --out types");
-    assert_eq!(sandbox.ok("plot types --format svg --out patients").0, "activities-shares\nprofiles\nsurvival-months\ntraces\n");
+    assert_eq!(
+        sandbox.ok("plot types --format svg --out patients").0,
+        "activities-shares\nprofiles\nsurvival-months\ntraces\n"
+    );
     assert!(sandbox.read("patients/profiles.svg").contains(">egfr median<"));
 }

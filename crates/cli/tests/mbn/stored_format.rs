@@ -102,6 +102,10 @@ fn finished_runs_report_and_their_settings_and_priors_give_the_same_tables() {
         for run in runs.iter().filter(|run| run.starts_with("finished")) {
             sandbox.ok(&format!("report {run}"));
             assert!(sandbox.read(&format!("{run}/report.html")).contains("sample4"));
+            assert!(sandbox.read(&format!("{run}/methods.md")).contains("Markov chain Monte Carlo"));
+            assert!(
+                sandbox.ok(&format!("plot {run} --format svg --out figures-of-{run}")).0.contains("activities-shares")
+            );
             if sandbox.read(&format!("{run}/run.toml")).contains("task = \"fit\"") {
                 let block = mbn_runs::Run::open(&sandbox.path(run)).unwrap().data().blocks()[0].clone();
                 let (file, row) = (format!("{}.new.tsv", block.name), "\t2".repeat(block.features.len()));

@@ -163,7 +163,7 @@ fn counts_that_scatter_earn_the_advice_of_a_noise_layer_which_then_predicts_bett
 fn upper_layers_have_shares_a_tree_and_described_features_even_with_one_chain() {
     let sandbox = Sandbox::new();
     texts::write(&sandbox, "counts.tsv", [4, 100, 40], 0.2, 1);
-    sandbox.write("labels.csv", "code,meaning\nt0w0,\"<b>first, of all\"\n");
+    sandbox.write("labels.csv", "code,meaning\nt0w0,\"<b>first, of all\"\nE11,type 2 diabetes\n");
     let said = sandbox.ok("fit counts.tsv --layers 4,2 --chains 1 --feature-labels labels.csv --out run").1;
     assert!(said.contains("119 of the 120 features have no description"), "{said}");
     let upper = sandbox.table("run/upper_exposures.tsv");

@@ -182,7 +182,7 @@ pub(super) fn columns(
         if !codes.is_empty() {
             let is_plain = codes.iter().all(|code| is_missing_number(code));
             findings.note(format!(
-                "{}in {}, taken as missing: {}",
+                "{}in {}, these were taken as missing: {}",
                 if is_plain { "" } else { "warning: " },
                 quoted(heading),
                 first_few(&codes)
@@ -207,7 +207,9 @@ pub(super) fn columns(
     }
     file.censored = pairs.iter().map(|&(time, event)| (time.into(), EventColumn::Named(event.into()))).collect();
     note_guesses(&file, findings);
-    left_out.into_iter().for_each(|(why, names)| findings.note(format!("left out as {why}: {}", all_of(names))));
+    left_out
+        .into_iter()
+        .for_each(|(why, names)| findings.note(format!("these columns were left out as {why}: {}", all_of(names))));
     for heading in sheet.headings.iter().flatten().filter(|heading| !heading.is_empty()) {
         let known = given.missing_in(heading).into_iter().map(Spelling);
         known.for_each(|spelling| missing.entry((*heading).to_owned()).or_default().push(spelling));
@@ -230,14 +232,14 @@ fn note_guesses(file: &ColumnsFile, findings: &mut Findings) {
         EventColumn::WithValue { .. } => None,
     });
     let lines = [
-        ("to name the patients", all_of(&file.id)),
-        ("categorical", all_of(&file.categorical)),
-        ("ordinal", all_of(file.ordinal.keys())),
-        ("real", all_of(&file.real)),
-        ("censored", Vec::from_iter(times).join(", ")),
+        ("name the patients", all_of(&file.id)),
+        ("be categorical", all_of(&file.categorical)),
+        ("be ordinal", all_of(file.ordinal.keys())),
+        ("be real numbers", all_of(&file.real)),
+        ("be censored times", Vec::from_iter(times).join(", ")),
     ];
     lines
         .into_iter()
         .filter(|line| !line.1.is_empty())
-        .for_each(|(kind, names)| findings.note(format!("guessed {kind}: {names}")));
+        .for_each(|(kind, names)| findings.note(format!("these columns were guessed to {kind}: {names}")));
 }

@@ -58,7 +58,8 @@ fn describe(table: &CountTable, findings: &mut Findings) {
         let samples = table.samples().iter().zip(&totals);
         let names: Vec<_> = samples.filter(|(_, total)| range.contains(total)).map(|(name, _)| name).collect();
         if !names.is_empty() {
-            findings.note(format!("{} with {what}: {}", counted(names.len(), "sample"), first_few(&names)));
+            let verb = if names.len() == 1 { "has" } else { "have" };
+            findings.note(format!("{} {verb} {what}: {}", counted(names.len(), "sample"), first_few(&names)));
         }
     }
     totals.sort_unstable();

@@ -19,7 +19,8 @@ pub fn read_labels(path: &Path, options: &ReadOptions) -> Result<HashMap<String,
     let read = super::with_table(path, options, |table, findings| {
         let wanted = || Fault::new("it needs two columns: a feature, and its description");
         let Supplied::Bytes(bytes) = table else { return Err(wanted()) };
-        let Contents::Cells(grid) = container::open(bytes, &own, &mut Values::new(Content::Weights), findings)? else {
+        // As in a table of records, a number within a description says nothing of the separator.
+        let Contents::Cells(grid) = container::open(bytes, &own, &mut Values::new(Content::Records), findings)? else {
             return Err(wanted());
         };
         let mut labels = HashMap::new();

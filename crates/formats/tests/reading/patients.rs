@@ -119,9 +119,9 @@ fn guesses_are_told_and_their_file_reads_the_same_table() {
     assert_eq!((table.id.as_deref(), table.cells[1][7]), (Some("Patient ID"), Missing));
     assert_eq!(table.variables[2].levels, ["I", "II", "III", "IV"]);
     for notice in [
-        "left out as dates: \"visit\"",
-        "left out as free text: \"notes\"",
-        "warning: in \"age\", taken as missing: \"999\"",
+        "these columns were left out as dates: \"visit\"",
+        "these columns were left out as free text: \"notes\"",
+        "warning: in \"age\", these were taken as missing: \"999\"",
     ] {
         assert!(notices.iter().any(|own| own == notice), "{notices:?}");
     }

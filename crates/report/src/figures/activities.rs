@@ -15,7 +15,8 @@ const LEFT: f64 = 78.0;
 const WIDTHS: (f64, f64) = (560.0, 1100.0);
 const HEIGHT: f64 = 280.0;
 const WIDEST_PITCH: f64 = 44.0;
-const GAP: f64 = 6.0;
+/// Between two groups, unless all gaps together would then take more than the second figure.
+const GAPS: (f64, f64) = (8.0, 150.0);
 /// Samples are named where their bars are at least this far apart.
 const PITCH_FOR_NAMES: f64 = 10.0;
 /// A total above so many times the upper quartile would flatten the others.
@@ -72,9 +73,13 @@ impl<'a> Activities<'a> {
         totals.into_iter().rfind(|&total| total <= limit).unwrap_or(limit)
     }
 
+    fn gap(&self) -> f64 {
+        GAPS.0.min(GAPS.1 / self.groups.len() as f64)
+    }
+
     /// The distance between neighbouring samples.
     fn pitch(&self) -> f64 {
-        let room = (WIDTHS.1 - GAP * (self.groups.len() - 1) as f64).max(0.5 * WIDTHS.1);
+        let room = WIDTHS.1 - self.gap() * (self.groups.len() - 1) as f64;
         (room / self.samples().count() as f64).min(WIDEST_PITCH)
     }
 
@@ -103,7 +108,7 @@ impl<'a> Activities<'a> {
         let (mut svg, pitch) = (Svg::default(), self.pitch());
         let mut areas = Vec::<Area>::new();
         for (_, samples) in &self.groups {
-            let left = areas.last().map_or(LEFT + 4.0, |last| last.right() + GAP);
+            let left = areas.last().map_or(LEFT + 4.0, |last| last.right() + self.gap());
             areas.push(Area::new(left, 0.0, (pitch * samples.len() as f64).max(1.0), HEIGHT));
         }
         let top = self.draw_group_names(&mut svg, &areas) + 22.0;

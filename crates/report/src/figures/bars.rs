@@ -19,6 +19,8 @@ pub(super) struct Bars<'a> {
     members: &'a [usize],
     /// For each feature, a second value to set against its bar. There may be none.
     rings: &'a [f64],
+    /// The axis reaches at least this high.
+    least_top: f64,
     /// What a reader must know to read them.
     caption: String,
 }
@@ -40,7 +42,12 @@ impl<'a> Bars<'a> {
                 bar.colour = MEMBER_COLOUR;
             }
         }
-        Self { channels, values, members, rings: &[], caption }
+        Self { channels, values, members, rings: &[], least_top: 1e-6, caption }
+    }
+
+    /// Small counts would otherwise get ticks at halves.
+    pub(super) fn of_counts(self) -> Self {
+        Self { least_top: 4.0, ..self }
     }
 
     pub(super) fn with_rings(self, rings: &'a [f64]) -> Self {
@@ -73,7 +80,7 @@ impl<'a> Bars<'a> {
         let bars = &self.channels.bars;
         let tops = bars.iter().map(|bar| self.values[bar.feature]).flat_map(|v| [v.value, v.high]);
         let tops = tops.chain(bars.iter().filter_map(|bar| self.rings.get(bar.feature).copied()));
-        let highest = tops.filter(|top| top.is_finite()).fold(1e-6, f64::max);
+        let highest = tops.filter(|top| top.is_finite()).fold(self.least_top, f64::max);
         let scale = Scale::linear([0.0, 1.06 * highest].into_iter(), 0.0, 4.5);
         draw_value_axis(svg, area, &scale);
 

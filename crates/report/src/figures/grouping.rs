@@ -35,6 +35,8 @@ pub fn groups_by(cells: &[String]) -> Vec<Group> {
         if groups.len() > MOST_NUMBERED_GROUPS {
             groups = in_quarters(groups);
         }
+    } else {
+        groups.sort_by_key(|group| group.name.to_lowercase());
     }
     groups.into_iter().chain(missing).collect()
 }

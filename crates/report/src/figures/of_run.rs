@@ -6,6 +6,7 @@ use super::grouping::Group;
 use super::{component_rows, profiles, sample, signatures, survival_curves, topics, traces, tree};
 use crate::card::{branches, in_use_by_layer};
 use crate::cohort::Cohort;
+use crate::colours::UNASSIGNED;
 use crate::{Annotations, Block, Kind, Layer, LearnedComponent, Report};
 
 /// One figure holds at most so many, which fill a page.
@@ -112,6 +113,7 @@ impl<'a> Figures<'a> {
         };
         let is_drawn = |at: &usize| match cohort.has_calls {
             _ if !cohort.has_spectra || cohort.card(*at).is_some() || is_found(at) => false,
+            _ if cohort.report.kind == Kind::Discover && cohort.report.components[*at] == UNASSIGNED.0 => false,
             true => cohort.is_called_anywhere(*at),
             false => cohort.shares[*at] >= LEAST_DRAWN,
         };

@@ -48,7 +48,9 @@ pub(super) fn draw(cohort: &Cohort, sample: &Sample) -> String {
                 (Vec::from_iter(counts.iter().copied().map(f64::from)), fitted(cohort, sample, block));
             heading += &format!(", cosine of observed and fitted {}", fixed(cosine(&observed, &fitted), 3));
             let heights = Vec::from_iter(observed.into_iter().map(Interval::from));
-            let bars = Bars::new(&cohort.report.features[block.features.clone()], &heights, &[]).with_rings(&fitted);
+            let bars = Bars::new(&cohort.report.features[block.features.clone()], &heights, &[])
+                .of_counts()
+                .with_rings(&fitted);
             below = bars.draw_whole(&mut svg, Area::new(56.0, top + 44.0, SPECTRUM_WIDTH - 56.0, SPECTRUM_HEIGHT));
         }
         let name = if block.name.is_empty() { String::new() } else { format!("{}: ", shorten(&block.name, 30)) };

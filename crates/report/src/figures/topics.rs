@@ -78,7 +78,7 @@ fn draw_weights(svg: &mut Svg, (left, top): (f64, f64), weights: Vec<&(String, f
     let (width, heaviest) = (PANEL_WIDTH - 20.0, weights.iter().map(|own| own.1).fold(f64::MIN_POSITIVE, f64::max));
     let rows = || weights.iter().enumerate().map(|(row, (name, weight))| (top + ROW * row as f64, name, *weight));
     for (y, _, weight) in rows().filter(|row| row.2.is_finite()) {
-        let right = left + width * weight / heaviest;
+        let right = left + width * (weight / heaviest).clamp(0.0, 1.0);
         svg.band([(left, y + 1.0), (right, y + 1.0), (right, y + ROW), (left, y + ROW)], colour);
     }
     svg.texts(rows().map(|(y, name, _)| ((left + 3.0, y + 12.0), shorten(name, 27))), Font::new(11.0, INK));

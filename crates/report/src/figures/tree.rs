@@ -55,8 +55,8 @@ impl Tree {
         self.svg.text((left + 15.0, y + 4.0), &name, font);
         let start = left + (19.0 + font.width_of(&name)).min(NAME_WIDTH);
         for (child, &end) in children.iter().zip(&heights) {
-            let weight =
-                card.children.iter().find(|own| own.0 == child.card.name).map_or(0.0, |own| own.1.clamp(0.0, 1.0));
+            let weight = card.children.iter().find(|own| own.0 == child.card.name).map_or(0.0, |own| own.1);
+            let weight = if weight > 0.0 { weight.min(1.0) } else { 0.0 };
             let edge = self.left_of(child.card.layer) - 4.0;
             self.svg.lines([[(start, y), (edge - 14.0, end), (edge, end)]], MUTED, 0.6 + 4.0 * weight, 0.8);
         }

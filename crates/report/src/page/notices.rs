@@ -10,7 +10,7 @@ pub(super) fn sorted(notices: &[String]) -> [Vec<String>; 2] {
     for notice in notices {
         match notice.split_once(WARNING) {
             Some(("", warning)) => warnings.push(sentence(warning)),
-            // A warning on one table among several has that table's name first.
+            // An earlier release put the name of one table among several before its warning.
             Some((table, warning)) if table.ends_with(": ") => {
                 warnings.push(sentence(&format!("in {}, {warning}", table.trim_end_matches(": "))));
             }

@@ -12,7 +12,7 @@ pub(super) fn embedded(processes: &[Process], samples: usize, components: usize)
         for finding in &process.findings[..samples] {
             findings.whole(finding.verdict as u64);
             // The page gives no figures for the others.
-            if matches!(finding.verdict, Verdict::Likely | Verdict::Mixed) {
+            if matches!(finding.verdict, Verdict::Likely | Verdict::Mixed | Verdict::Trace) {
                 [finding.p_present, finding.share.value, finding.share.low, finding.share.high]
                     .into_iter()
                     .for_each(|own| findings.fraction(own));

@@ -1,6 +1,6 @@
 //! The address, Back, scrolling and searching.
 
-use mbn_report::{render, render_with};
+use mbn_report::render;
 use serde_json::json;
 
 use crate::chromium::Browser;

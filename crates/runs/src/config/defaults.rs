@@ -173,7 +173,7 @@ impl Config {
         let start = borrowed.map_or(String::new(), |name| format!("starting from the prior {}, ", name.display()));
         Some(if are_independent {
             format!(
-                "the prior {prior} is held fixed, so no tumour's result depends on the others. With --prior none, the cohort is learned from instead"
+                "no tumour's result depends on another, as each is attributed under a fixed prior: {prior}. With --prior none, a cohort is learned from instead"
             )
         } else {
             format!(

@@ -106,7 +106,7 @@ impl Config {
         if let Some(features) = features.filter(|_| self.is_open("eta")) {
             (self.learn_eta, self.eta) = (true, if are_short { SPARSE_ETA } else { self.eta });
             if self.eta_prior == EtaPrior::default() {
-                // The mean η is then exponential with mean 1.
+                // The first layer's mean η is then exponential with mean 1.
                 let prior = &mut self.eta_prior;
                 (prior.shares, prior.scale_shape, prior.scale_rate) = (ETA_SHARES, Some(1.0), 1.0 / features as f64);
             }

@@ -4,7 +4,7 @@ mod networks;
 mod signatures;
 mod text;
 
-use mbn_inference::{Fit, Stop};
+use mbn_inference::{Fit, LayerSummary, SearchSummary, Stop, Structure};
 use mbn_report::counted;
 use mbn_store::Folder;
 
@@ -26,6 +26,7 @@ fn describe(config: &Config, fit: &Fit) -> Paragraph {
     }
     sampling(&mut text, fit);
     verdict(&mut text, &fit.summary);
+    robustness(&mut text, &fit.summary);
     if let Some(own) = fit.summary.perplexity {
         text.say(format!(
             "The perplexity of the held-out data, {} observations, was {:.2} (95 % bootstrap interval {:.2} to {:.2}).",
@@ -53,7 +54,7 @@ fn sampling(text: &mut Paragraph, fit: &Fit) {
         false => format!(
             "The posterior was sampled by Markov chain Monte Carlo, in {chains} of {sweeps} (seed {seed}). After {} of warm-up, \
              {draws}{apart} of each were kept.",
-            mbn_formats::grouped(warmup)
+            counted(warmup, "sweep")
         ),
     });
     text.say("Shares are reported as posterior means, with central 95 % credible intervals.");
@@ -76,8 +77,30 @@ fn verdict(text: &mut Paragraph, summary: &Summary) {
         (false, true) => format!("The predictions had settled, in that further sweeps no longer changed them, but the run did not converge: {figure}."),
         (false, false) => format!("The run did NOT converge{cap}, so its estimates are provisional: {figure}.{remark}"),
     });
-    if summary.settling.is_some() {
-        text.say(summary.what_is_robust().join(" "));
+}
+
+/// What every chain, or most searches, found.
+fn robustness(text: &mut Paragraph, summary: &Summary) {
+    if let Some(SearchSummary { robust, unassigned, .. }) = summary.searches {
+        let found = counted(robust as u64, "robust signature");
+        text.say(format!("This gave {found}, and left {:.0} % of an average tumour unassigned.", 100.0 * unassigned));
+    }
+    for LayerSummary { layer, block, components, in_use, robust, robust_share, .. } in &summary.learned_layers {
+        let place = block.as_ref().map(|block| format!(" of {block}")).unwrap_or_default();
+        let agreed =
+            format!(", and {robust} found by every chain, with {:.0} % of an average sample", 100.0 * robust_share);
+        let agreed = if summary.chains > 1 { &*agreed } else { "" };
+        text.say(format!(
+            "Layer {layer}{place} had {in_use} of its {} in use{agreed}.",
+            counted(*components as u64, "component")
+        ));
+    }
+    match summary.patients.as_ref().map(|table| table.structure) {
+        Some(Structure::Groups) => text.say("The patients formed distinct groups."),
+        Some(Structure::Continuum) => {
+            text.say("The patients formed a continuum, of which the types are extremes and not classes.")
+        }
+        _ => {}
     }
 }
 

@@ -78,9 +78,9 @@ pub(super) fn catalogues(text: &mut Paragraph, config: &Config, fit: &Fit) {
         String::new()
     };
     // A user's catalogue has its path for a title.
-    let each = all
-        .iter()
-        .map(|own| format!("{} ({})", file_name(Path::new(&own.title)), counted(own.names.len() as u64, "signature")));
+    let each = all.iter().map(|own| {
+        format!("{}, with {}", file_name(Path::new(&own.title)), counted(own.names.len() as u64, "signature"))
+    });
     text.say(format!(
         "The {} {}{cited}.",
         if all.len() > 1 { "catalogues were" } else { "catalogue was" },
@@ -137,9 +137,14 @@ fn prior(text: &mut Paragraph, config: &Config, fit: &Fit) {
     };
     let origin = match path.as_os_str() == pan_cancer::NAME {
         true if config.is_adaptive() => {
-            format!("the built-in pan-cancer prior, learned from whole genomes {}", text.cite(&[ALEXANDROV, DEGASPERI]))
+            format!(
+                "the built-in pan-cancer prior, which was fitted to whole genomes {}",
+                text.cite(&[ALEXANDROV, DEGASPERI])
+            )
         }
-        true => format!("the built-in pan-cancer prior, learned from whole genomes {}", text.cite(&[ALEXANDROV])),
+        true => {
+            format!("the built-in pan-cancer prior, which was fitted to whole genomes {}", text.cite(&[ALEXANDROV]))
+        }
         false => format!("the prior of an earlier run ({})", file_name(&path)),
     };
     text.say(match config.holds_prior() {

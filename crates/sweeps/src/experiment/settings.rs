@@ -116,6 +116,11 @@ pub(super) fn job<'a>(source: Source<'a>, point: Point<'a>, hashes: &mut Hashes)
             _ => (true, "exposures need the `signatures` that they are exposures to"),
         };
         require(config.signatures.is_some() == wants_signatures, "model", message)?;
+        require(
+            method != Method::Nmf || !config.layers.is_empty(),
+            "model",
+            "nmf needs its number of components in `layers`",
+        )?;
     }
     Job::new(axes, method, config, every, places, hashes)
 }
