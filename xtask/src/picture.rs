@@ -32,7 +32,7 @@ fn topics(mbn: &Mbn) -> Result<()> {
     let (examples, figures, picture) =
         (root().join("examples"), mbn.scratch("figures")?, root().join("docs/topics.png"));
     let labels = [("--feature-labels", &*examples.join("diagnosis_labels.csv"))];
-    let run = mbn.run("picture", "fit --layers 6,2", &examples.join("diagnoses.csv"), &labels)?;
+    let run = mbn.run("picture", "fit --layers 8,2", &examples.join("diagnoses.csv"), &labels)?;
     output(mbn.command("plot --format png --overwrite --out").arg(&figures).arg(run.folder))?;
     std::fs::copy(figures.join("topics.png"), &picture)?;
     println!("wrote {}", picture.display());

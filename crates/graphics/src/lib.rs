@@ -6,6 +6,8 @@
 //! let svg = r#"<svg xmlns="http://www.w3.org/2000/svg" width="80" height="20"><text y="15">SBS3</text></svg>"#;
 //! let drawing = Converter::new().read(svg)?;
 //! assert!(drawing.pdf()?.starts_with(b"%PDF") && drawing.png()?.starts_with(b"\x89PNG"));
+//! assert_eq!(drawing.missing_letter(), None);
+//! assert!(Converter::new().read(&svg.replace("3<", "\u{10fffd}<"))?.missing_letter().is_some());
 //! # Ok::<(), mbn_graphics::Error>(())
 //! ```
 
@@ -16,7 +18,7 @@ use krilla::geom::Size;
 use krilla::page::PageSettings;
 use krilla_svg::{SurfaceExt, SvgSettings};
 use resvg::tiny_skia::{Color, Pixmap, Transform};
-use resvg::usvg::{Options, Tree};
+use resvg::usvg::{Group, Node, Options, Tree};
 
 /// A figure of 1,200 units is then 2,400 pixels wide, which at 300 to an inch is about a page's width.
 const PIXELS_TO_A_UNIT: f32 = 2.0;
@@ -56,6 +58,21 @@ impl Default for Converter {
 }
 
 impl Drawing {
+    /// A letter of its text that no font of the machine has, and that is therefore drawn as a box.
+    pub fn missing_letter(&self) -> Option<String> {
+        fn within(group: &Group) -> Option<String> {
+            group.children().iter().find_map(|node| match node {
+                Node::Group(group) => within(group),
+                Node::Text(text) => {
+                    let mut glyphs = text.layouted().iter().flat_map(|span| &span.positioned_glyphs);
+                    glyphs.find(|glyph| glyph.id.0 == 0).map(|glyph| glyph.text.clone())
+                }
+                _ => None,
+            })
+        }
+        within(self.0.root())
+    }
+
     /// One page of the figure's size. Its text stays text, with the fonts embedded.
     pub fn pdf(&self) -> Result<Vec<u8>, Error> {
         let (size, mut document) = (self.0.size(), Document::new());

@@ -119,11 +119,7 @@ for (const link of document.querySelectorAll('a[href^="#"]')) {
 }
 
 byId("show-all").addEventListener("change", ({ target }) => change({ showAll: target.checked, at: "sample" }));
-byId("print").addEventListener("click", () => {
-  document.body.classList.add("one-sample");
-  print();
-});
-addEventListener("afterprint", () => document.body.classList.remove("one-sample"));
+byId("print").addEventListener("click", () => printSample(view.chosen));
 addEventListener("popstate", showAddress);
 
 if (hasTable) setUpTable();

@@ -24,7 +24,7 @@ const processes = data.processes.map(({ name, components: members, findings }) =
 /** A process's signatures that are called in a tumour, class by class. A possible call says so. */
 function supportOf(sample, { members }) {
   const called = blocks.flatMap((block) => largestFirst(sample.mean, block)).filter((at) => members.includes(at) && sample.called.has(at));
-  return called.map((at) => `${components[at]}${isConfident(sample, at) ? "" : " (possible)"}`).join(", ") || "none by itself";
+  return called.map((at) => `${components[at]}${isConfident(sample, at) ? "" : " (possible)"}`).join(", ") || "no single one";
 }
 
 /** Certainty is never claimed from a few hundred draws. */
@@ -69,7 +69,7 @@ function drawProcesses(search) {
     return html(
       "tr",
       {},
-      html("td", {}, html("button", { click: () => search(`${ONLY_LIKELY}${process.name}`) }, process.name)),
+      html("td", {}, html("button", { click: () => search(`${ONLY_LIKELY} ${process.name}`) }, process.name)),
       counts.map((count) => html("td", { class: "number" }, whole(count))),
       html("td", {}, called.map((component) => components[component]).join(", ")),
     );

@@ -3,21 +3,37 @@
 /** With fewer letters, every name would also be the start of some cause. */
 const FEWEST_LETTERS_OF_A_CAUSE = 3;
 
-/** With this before its name, a search is for one process alone. */
-const ONLY_LIKELY = "likely: ";
+/** With this before its name, a search is for the verdict on a process alone. */
+const ONLY_LIKELY = "likely:";
+
+/** What clinicians call some of the processes. */
+const SYNONYMS = new Map([
+  ["hrd", "homologous recombination"], ["mmr", "mismatch repair"], ["mmrd", "mismatch repair"], ["dmmr", "mismatch repair"],
+  ["msi", "mismatch repair"], ["uv", "sunlight"],
+]);
 
 /** Gives a test for a sample, and a sentence on any components or processes that the text stands for. */
 function searchFor(text, group) {
   const query = text.trim().toLowerCase();
+  const isOnlyLikely = query.startsWith(ONLY_LIKELY);
+  const rest = query.slice(isOnlyLikely ? ONLY_LIKELY.length : 0).trim();
+  const term = SYNONYMS.get(rest) ?? rest;
   const startsWord = (words) =>
-    query.length >= FEWEST_LETTERS_OF_A_CAUSE && ` ${words.toLowerCase().replace(/[,(]/g, " ")}`.includes(` ${query}`);
+    term.length >= FEWEST_LETTERS_OF_A_CAUSE && [" ", "("].some((before) => ` ${words.toLowerCase()}`.includes(before + term));
   // SBS7 stands for SBS7a to SBS7d, but SBS3 not for SBS39.
   const isNamed = (name) => [name, name.replace(/\*$|(?<=\d)[a-z]$/, "")].some((own) => own.toLowerCase() === query);
-  const found = range(components.length).filter((at) => isNamed(components[at]) || startsWord(causes?.[at] ?? briefs[at]));
-  const foundProcesses = processes.filter(({ name }) => startsWord(name) || query === `${ONLY_LIKELY}${name}`.toLowerCase());
+  const named = range(components.length).filter((at) => isNamed(components[at]));
+  const foundProcesses = processes.filter(({ name }) => startsWord(name));
+  // A process knows its own signatures better than a word in their causes does.
+  const described = foundProcesses.length > 0
+    ? foundProcesses.flatMap(({ members }) => members)
+    : range(components.length).filter((at) => startsWord(causes?.[at] ?? briefs[at]));
+  const found = isOnlyLikely ? [] : [...new Set([...named, ...described])];
 
+  // A flag may name a signature that is not called.
+  const textsOf = (sample) => [sample.name, group?.cell(sample) ?? "", ...(named.length > 0 ? [] : sample.flags)];
   const matches = (sample) =>
-    [sample.name, ...sample.flags, group?.cell(sample) ?? ""].some((own) => own.toLowerCase().includes(query)) ||
+    textsOf(sample).some((own) => own.toLowerCase().includes(query)) ||
     found.some((component) => isIn(sample, component)) ||
     foundProcesses.some(({ findings }) => findings[sample.index].verdict === LIKELY);
   const either = (names) => new Intl.ListFormat("en-GB", { type: "disjunction" }).format(names);

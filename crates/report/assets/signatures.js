@@ -19,12 +19,14 @@ function drawSignatures(showCarriers) {
     return html("tr", {}, html("td", {}, name, farFlag(component)), causeCell(component), figures.map(number("td")));
   };
   const headings = [`Confident in (${words.sample}s)`, "Possible in", "Mean share of the cohort"].map(number("th"));
-  const called = blocks
-    .flatMap((block) => largestFirst(cohortShares, block))
-    .filter((component) => samples.some((sample) => sample.called.has(component)));
+  const rows = (block) => {
+    const called = largestFirst(cohortShares, block).filter((component) => samples.some((sample) => sample.called.has(component)));
+    const heading = html("tr", { class: "block" }, html("th", { colspan: 5 }, `${block.name}: shares of ${block.noun}s`));
+    return [...(hasBlocks && called.length > 0 ? [heading] : []), ...called.map(row)];
+  };
   const table = byId("signature-table");
   table.tHead.replaceChildren(html("tr", {}, html("th", {}, capitalised(words.component)), causeHeading(), headings));
-  table.tBodies[0].replaceChildren(...called.map(row));
+  table.tBodies[0].replaceChildren(...blocks.flatMap(rows));
 }
 
 function adaptedFigure({ component, catalogue }) {

@@ -53,14 +53,14 @@ function stackAxes(decades, { noun }) {
 }
 
 /** Names each group above its bars, as far as there is room. */
-function stackGroups(runs, pitch, isScale) {
+function stackGroups(runs, pitch) {
   return runs.flatMap(({ start, end, label: name }) => {
     const [x, fitting, letters] = [STACK.left + start * pitch, Math.floor(((end - start) * pitch - 8) / 7), [...name]];
     if (fitting < 0) return [];
     const text = letters.length > fitting ? `${letters.slice(0, fitting - 1).join("")}…` : name;
     return [
       svg("path", { d: `M${x} -20v16`, stroke: "#1f2933" }),
-      start > 0 && !isScale ? svg("path", { d: `M${x} ${STACK.totalsTop}V${STACK.top + STACK.height}`, stroke: "white", "stroke-width": 3 }) : null,
+      start > 0 ? svg("path", { d: `M${x} ${STACK.totalsTop}V${STACK.top + STACK.height}`, stroke: "white", "stroke-width": 3 }) : null,
       fitting > 1 ? label({ x: x + 4, y: -8, fill: "#1f2933", "font-size": 12, "font-weight": "bold" }, text) : null,
     ];
   });
@@ -71,6 +71,8 @@ function stackNames(shown, pitch) {
   return shown.map((sample, at) => label({ ...place(at), "text-anchor": "end", fill: "#1f2933" }, stackName(sample)));
 }
 
+/** How many components of a block share the grey layer. */
+const unstacked = (block) => block.components.filter((component) => !block.stacked.includes(component) && cohortShares[component] > 0).length;
 const legendText = (component) => `${briefs[component]} ${percentage(cohortShares[component])} %`.trim();
 
 function drawStack({ shown, chosen, focus, block, group }) {
@@ -85,12 +87,13 @@ function drawStack({ shown, chosen, focus, block, group }) {
     "svg",
     { viewBox: `0 ${-groupRoom} ${STACK.right} ${groupRoom + STACK.top + STACK.height + 18 + nameRoom}`, role: "img", "aria-label": title },
     shown.length > 0 ? stackBars(shown, layers, block, decades) : null,
-    group ? stackGroups(runsOf(shown, group), pitch, group.isScale) : null,
+    group ? stackGroups(runsOf(shown, group), pitch) : null,
     stackAxes(decades, block),
     shown.includes(chosen) ? svg("path", { class: "chosen-mark", d: mark, fill: "#1f2933" }) : null,
     nameRoom > 0 ? stackNames(shown, pitch) : null,
   );
-  const legend = [...layers.map((component) => [colours[component], `${components[component]} ${legendText(component)}`]), [otherColour, "others"]];
+  const legend = layers.map((component) => [colours[component], `${components[component]} ${legendText(component)}`]);
+  if (unstacked(block) > 0) legend.push([otherColour, "others"]);
   const part = shown.length < samples.length ? ` These are ${whole(shown.length)} of the ${whole(samples.length)}; the legend is of all.` : "";
   const caption = `${byId("stack-caption").textContent}${part}${data.caveat}`;
   byId("stack").replaceChildren(savable(drawing, { name: `activities${hasBlocks ? `-${block.name}` : ""}`, title, caption, legend }));
@@ -106,11 +109,11 @@ function drawReadout(sample, block) {
   byId("stack-readout").replaceChildren(...parts);
 }
 
-function drawLegend({ stacked, components: own }, sortBy) {
-  const entries = stacked.map((component) =>
+function drawLegend(block, sortBy) {
+  const entries = block.stacked.map((component) =>
     html("button", { click: () => sortBy(component) }, swatch(colours[component]), `${components[component]} `, html("small", {}, legendText(component))),
   );
-  const others = own.filter((component) => !stacked.includes(component) && cohortShares[component] > 0).length;
+  const others = unstacked(block);
   if (others > 0) entries.push(html("span", {}, swatch(otherColour), counted(others, "other")));
   byId("legend").replaceChildren(...entries);
 }

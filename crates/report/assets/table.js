@@ -15,7 +15,7 @@ function tableColumns(focus, block, group) {
       cell: (sample) => html("button", {}, sample.name),
       compare: (a, b) => naturalOrder(a.name, b.name),
     },
-    group && { id: "group", heading: group.name, ascending: true, cell: group.cell, compare: group.compare },
+    group && { id: "group", heading: group.name, ascending: true, cell: group.cell, compare: group.byValue },
     {
       id: "total",
       heading: `${capitalised(block.noun)}s`,
@@ -56,7 +56,7 @@ function filteredSamples({ search, component, flagged, focus, sortColumn, revers
   const passes = (sample) => matches(sample) && (component === null || isIn(sample, component)) && (!flagged || sample.flags.length > 0);
   const { compare } = tableColumns(focus, block, group).find((column) => column.id === sortColumn);
   const within = reversed ? (a, b) => compare(b, a) : compare;
-  return samples.filter(passes).sort(group && sortColumn !== "group" ? (a, b) => group.compare(a, b) || within(a, b) : within);
+  return samples.filter(passes).sort(group && sortColumn !== "group" ? (a, b) => group.byGroup(a, b) || within(a, b) : within);
 }
 
 function drawTable({ shown, page, chosen, search, focus, sortColumn, reversed, block, group }, { sort, choose }) {

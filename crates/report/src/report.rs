@@ -63,7 +63,7 @@ impl Kind {
     pub(crate) fn words(self) -> [&'static str; 4] {
         match self {
             Self::Fit => ["Model fit", "sample", "component", "count"],
-            Self::Patients => ["Types of patient", "patient", "type", "value"],
+            Self::Patients => ["Types of patient", "patient", "type", "known value"],
             Self::Discover => ["Mutational signature discovery", "tumour", "signature", "mutation"],
             Self::Attribute => ["Mutational signature attribution", "tumour", "signature", "mutation"],
         }

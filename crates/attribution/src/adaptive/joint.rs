@@ -102,8 +102,11 @@ impl Joint {
 impl Model for Joint {
     fn describe(&self, _: &[usize]) -> String {
         let signatures: usize = self.classes.iter().map(|class| class.names().len()).sum();
-        let links =
-            if self.has_several() { format!(", and {} links across classes", self.links.len()) } else { String::new() };
+        let links = if self.has_several() {
+            format!(", of which {} pairs inform each other across classes", self.links.len())
+        } else {
+            String::new()
+        };
         format!("adaptive hurdle model with {signatures} signatures{links}")
     }
 

@@ -51,6 +51,7 @@ pub(super) fn in_words(name: &str) -> &str {
         "unknown" => "unknown causes",
         "artefacts" => "possible artefacts",
         "homologous recombination" => "defective homologous recombination",
+        "somatic hypermutation" => "lymphoid somatic hypermutation",
         "mismatch repair" => "defective mismatch repair",
         "polymerase proofreading" => "defective polymerase proofreading",
         _ => name,

@@ -23,7 +23,12 @@ fn the_methods_give_the_model_catalogue_prior_settings_verdict_and_sources() {
         ),
         (
             format!("attribute cohort/counts.tsv {CATALOGUE} --warmup 2 --draws 8"),
-            &["learned from the cohort", "After 2 sweeps of warm-up, 8 draws", "did NOT converge", "- Degasperi"],
+            &[
+                "learned from the cohort",
+                "After 2 sweeps of warm-up, each chain kept 8 draws",
+                "did NOT converge",
+                "- Degasperi",
+            ],
         ),
         ("discover cohort/counts.tsv --chains 2 --draws 20".into(), &["de novo", "2 independent searches", "robust"]),
         (

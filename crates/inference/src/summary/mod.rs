@@ -131,6 +131,6 @@ impl Summary {
         };
         let missing = self.settling.as_ref().and_then(|settling| settling.missing_sweeps).unwrap_or(0);
         let draws = (4 * self.draws.max(25)).max(self.draws + missing.div_ceil(self.thin.max(1)));
-        format!("Extend the run with `mbn resume --draws {draws}`, or run it again {afresh}.{modes}")
+        format!("Extend the run with `mbn resume --draws {draws} DIR`, or run it again {afresh}.{modes}")
     }
 }

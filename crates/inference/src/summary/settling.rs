@@ -121,8 +121,9 @@ impl Summary {
         if let Some(searches) = &self.searches {
             return searches.why_not_converged();
         }
+        let missed = self.deciding.as_ref().filter(|own| own.rhat > own.limit);
         let worst =
-            self.max_rhat.map_or(String::new(), |rhat| format!(" (R-hat {rhat:.2} for {})", self.worst_quantity));
+            missed.map_or(String::new(), |own| format!(" (R-hat {:.2}, where up to {} passes)", own.rhat, own.limit));
         format!(
             "The chains still differ in detail, as is usual{worst}, so it has not converged by the strict rule. Take the intervals in `parameters` as rough."
         )

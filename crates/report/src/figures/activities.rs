@@ -19,6 +19,8 @@ const WIDEST_PITCH: f64 = 44.0;
 const GAPS: (f64, f64) = (8.0, 150.0);
 /// Samples are named where their bars are at least this far apart.
 const PITCH_FOR_NAMES: f64 = 10.0;
+/// The totals of shrunk bars are given from this distance, at which any of them fits.
+const PITCH_FOR_TOTALS: f64 = 26.0;
 /// A total above so many times the upper quartile would flatten the others.
 const TALL: f64 = 5.0;
 
@@ -92,7 +94,7 @@ impl<'a> Activities<'a> {
         let sentences = [
             Some(match self.cohort.follows_calls() {
                 true => format!("Each {sample}'s {noun}s are shared among the {component}s that are called in it."),
-                false => format!("Each {sample} is divided by its posterior mean shares."),
+                false => format!("A bar shows a {sample}'s posterior mean shares."),
             }),
             (self.pitch() < 1.0).then(|| format!("A bar is the mean of a few neighbouring {sample}s.")),
             is_cut.then(|| "A bar under a triangle is taller than the axis, and is shrunk to fit.".into()),
@@ -211,10 +213,10 @@ impl<'a> Activities<'a> {
         svg.lines(edges.map(|x| [(x, area.top), (x, area.bottom())]), "white", 1.0, 1.0);
         let is_cut = |bar: &[Sample]| ceiling.is_some_and(|ceiling| bar[0].total > ceiling);
         for (at, bar) in bars.iter().enumerate().filter(|(_, bar)| is_cut(bar)) {
-            let (x, font, total) = (area.left + (at as f64 + 0.5) * pitch, Font::new(9.0, INK), fixed(bar[0].total, 0));
+            let x = area.left + (at as f64 + 0.5) * pitch;
             svg.triangle((x, area.top - 4.0), 3.0, INK);
-            if font.width_of(&total) < pitch {
-                svg.text((x, area.top - 9.0), &total, font.centred());
+            if pitch >= PITCH_FOR_TOTALS {
+                svg.text((x, area.top - 9.0), &compact(bar[0].total), Font::new(9.0, INK).centred());
             }
         }
     }
@@ -246,6 +248,12 @@ impl<'a> Activities<'a> {
             .chain((rest > 0.0).then(|| (format!("others ({})", percent(rest)), OTHERS)))
             .collect()
     }
+}
+
+/// Such as `950`, `114k` or `2.4M`.
+fn compact(total: f64) -> String {
+    let (size, unit) = [(1e9, "G"), (1e6, "M"), (1e3, "k")].into_iter().find(|own| total >= own.0).unwrap_or((1.0, ""));
+    format!("{}{unit}", fixed(total / size, usize::from(size > 1.0 && total < 10.0 * size)))
 }
 
 /// Samples' names mostly differ at their ends.

@@ -31,10 +31,13 @@ pub(super) fn size_of(figure: &str) -> (f64, f64) {
 /// The text in lines of about this width.
 pub(super) fn wrapped(text: &str, font: Font, width: f64) -> Vec<String> {
     let mut lines = Vec::<String>::new();
-    for word in text.split_whitespace() {
+    // A word that is longer than a line is broken.
+    let longest = (width / font.width_of("M")).max(1.0) as usize;
+    let pieces = |word: &str| Vec::from_iter(Vec::from_iter(word.chars()).chunks(longest).map(String::from_iter));
+    for word in text.split_whitespace().flat_map(pieces) {
         match lines.last_mut() {
-            Some(line) if font.width_of(line) + font.width_of(word) < width => *line += &format!(" {word}"),
-            _ => lines.push(word.into()),
+            Some(line) if font.width_of(line) + font.width_of(&word) < width => *line += &format!(" {word}"),
+            _ => lines.push(word),
         }
     }
     lines

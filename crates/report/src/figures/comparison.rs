@@ -42,7 +42,7 @@ pub(crate) fn effects_plot(
         let area = Area::new(NAMES_WIDTH + panel as f64 * pitch + 22.0, top, pitch - 44.0, height);
         let own = effects.iter().filter(|own| own.outcome == outcome);
         let rows = Vec::from_iter(own.filter_map(|own| Some((shown.iter().position(|&at| at == own.component)?, own))));
-        let scale = Scale::linear(rows.iter().flat_map(|row| row.1.in_units()).chain([0.0]), 0.03, 4.0);
+        let scale = Scale::linear(rows.iter().flat_map(|row| row.1.in_units()).chain([0.0]), 0.03, 6.0);
         let across = |value: f64| area.left + scale.share(value).unwrap_or(0.0) * area.width;
         let rule = |value: f64| [(across(value), area.top), (across(value), area.bottom())];
         svg.lines(scale.ticks.iter().map(|tick| rule(tick.0)), GRID, 1.0, 1.0);
@@ -96,8 +96,11 @@ pub(crate) fn groups_plot(page: &ComparisonPage, shown: &[usize]) -> String {
 
 fn draw_stack(svg: &mut Svg, area: Area, page: &ComparisonPage, group: &ComparedGroup, coloured: &[usize]) {
     let (mut samples, Some(&first)) = (group.samples.clone(), coloured.first()) else { return };
-    let share = |sample: usize| page.components[first].mean_in(sample..sample + 1);
-    samples.sort_by(|&a, &b| share(b).total_cmp(&share(a)));
+    let share = |component: usize, sample: usize| page.components[component].mean_in(sample..sample + 1);
+    // A bar may be the mean of a few samples, which must then be alike.
+    let main =
+        |sample| (0..coloured.len()).max_by(|&a, &b| share(coloured[a], sample).total_cmp(&share(coloured[b], sample)));
+    samples.sort_by(|&a, &b| main(a).cmp(&main(b)).then(share(first, b).total_cmp(&share(first, a))));
     let bars = samples.len().min(MOST_BARS);
     let (width, mut below) = (area.width / bars as f64, vec![0.0; bars]);
     svg.rect(area, OTHERS);

@@ -22,6 +22,7 @@ pub struct Group {
 ///
 /// let names = |cells: &[String]| Vec::from_iter(groups_by(cells).into_iter().map(|group| group.name));
 /// assert_eq!(names(&["10", "", "9,5", "10"].map(String::from)), ["9,5", "10", "no value"]);
+/// assert_eq!(names(&["pT10", "PT9"].map(String::from)), ["PT9", "pT10"]);
 /// assert_eq!(names(&Vec::from_iter((41..=60).map(|age| age.to_string())))[..2], ["41 to 45", "46 to 50"]);
 /// ```
 pub fn groups_by(cells: &[String]) -> Vec<Group> {
@@ -36,9 +37,16 @@ pub fn groups_by(cells: &[String]) -> Vec<Group> {
             groups = in_quarters(groups);
         }
     } else {
-        groups.sort_by_key(|group| group.name.to_lowercase());
+        groups.sort_by_cached_key(|group| natural_order(&group.name));
     }
     groups.into_iter().chain(missing).collect()
+}
+
+/// A key that ignores case, and puts `stage 9` before `stage 10`.
+fn natural_order(name: &str) -> Vec<(usize, Vec<char>)> {
+    let letters = Vec::from_iter(name.to_lowercase().chars());
+    let runs = letters.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
+    runs.map(|run| (if run[0].is_ascii_digit() { run.len() } else { usize::MAX }, run.into())).collect()
 }
 
 fn in_quarters(values: Vec<Group>) -> Vec<Group> {

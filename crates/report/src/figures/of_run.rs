@@ -155,7 +155,7 @@ impl<'a> Figures<'a> {
             },
             match is_discovery {
                 true => " The loading is its mean share of a tumour.",
-                false => " The loading is the share of the data that it explains.",
+                false => " The loading is its mean share of a sample, in the consensus of the chains.",
             },
         ];
         self.figure(

@@ -7,7 +7,7 @@ use super::packing::{FRACTION_STEPS, PROBABILITY_STEPS, Packer, WEIGHT_STEPS, st
 use crate::channels::Channels;
 use crate::cohort::Cohort;
 use crate::colours::OTHERS;
-use crate::figures::in_brief;
+use crate::figures::{groups_by, in_brief};
 use crate::sample::CONFIDENT;
 use crate::{Block, Report};
 
@@ -53,9 +53,19 @@ pub(super) fn embedded(cohort: &Cohort, adapted: &[Adapted]) -> String {
         "exposures": exposures.0,
         "blocks": Value::from_iter(cohort.blocks.iter().zip(cohort.stacked()).map(block)),
         "processes": super::processes::embedded(&annotations.verdicts, samples.len(), report.components.len()),
-        "metadata": Value::from_iter(annotations.metadata.iter().map(|(name, cells)| json!([name, cells[..samples.len().min(cells.len())]]))),
+        "metadata": Value::from_iter(annotations.metadata.iter().map(|(name, cells)| column(name, cells, samples.len()))),
     });
     data.to_string().replace('<', "\\u003c")
+}
+
+/// A column of the sheet, for so many `samples`: its cells, its groups' names, and the place of each sample's group.
+fn column(name: &str, cells: &[String], samples: usize) -> Value {
+    let cells = &cells[..samples.min(cells.len())];
+    let (groups, mut places) = (groups_by(cells), Packer::default());
+    let mut of_samples = vec![groups.len(); samples];
+    groups.iter().enumerate().for_each(|(at, group)| group.samples.iter().for_each(|&sample| of_samples[sample] = at));
+    of_samples.into_iter().for_each(|place| places.whole(place as u64));
+    json!({ "name": name, "cells": cells, "groups": Value::from_iter(groups.into_iter().map(|group| group.name)), "places": places.0 })
 }
 
 /// Counts and weights, with their features in the order in which they are drawn.

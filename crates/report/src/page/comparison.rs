@@ -37,9 +37,10 @@ fn terms(page: &ComparisonPage) -> std::ops::Range<usize> {
     0..page.levels.len().max(2) - 1
 }
 
-/// A figure carries the warnings, as it may be shown without the page.
+/// A figure carries any warning that the effects are provisional, as it may be shown without the page.
 fn figure(page: &ComparisonPage, name: String, title: String, caption: String, drawing: String) -> Figure {
-    let [warnings, _] = notices::sorted(&page.notices);
+    let [mut warnings, _] = notices::sorted(&page.notices);
+    warnings.retain(|warning| warning.contains("provisional"));
     Figure { name, title, caption: [vec![caption], warnings].concat().join(" "), drawing }
 }
 

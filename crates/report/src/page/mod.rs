@@ -45,6 +45,7 @@ const SAMPLES_SCRIPT: &str = concat!(
     include_str!("../../assets/processes.js"),
     include_str!("../../assets/finding.js"),
     include_str!("../../assets/sample.js"),
+    include_str!("../../assets/print.js"),
     include_str!("../../assets/address.js"),
     include_str!("../../assets/main.js"),
 );

@@ -76,18 +76,19 @@ fn the_name_of_a_clicked_tumour_is_in_view() {
 fn a_search_finds_the_carriers_of_a_signature_a_cause_or_a_process() {
     let (mut report, mut annotations) = of_three_classes(4);
     report.components[3] = "SBS39".into();
-    annotations.causes[22] = "unknown".into();
-    annotations.causes[35] = "unknown".into();
+    report.samples[3].flags = vec!["confusable: SBS3 or SBS39".into()];
+    annotations.verdicts[0].components.truncate(1);
+    (annotations.causes[22], annotations.causes[35]) = ("unknown".into(), "unknown".into());
     // T0 has SBS3 and the process, T1 only SBS3, T2 only the process, and T3 neither.
     for exposure in report.samples[2..].iter_mut().map(|tumour| &mut tumour.exposures[2]) {
         exposure.call = Some(Default::default());
     }
     let steps = r##"
         const found = (text) => enter("#search", text, "input") && texts("#sample-table td:first-child").sort();
-        const seen = ["sbs3", "homologous", "defective", "SBS13"].map(found);
+        const seen = ["sbs3", "homologous", "defective", "likely:hrd", "SBS13"].map(found);
         return [seen, texts("#page, #filters"), all("#sample")[0].offsetHeight];
     "##;
-    let found = json!([["T0", "T1"], ["T0", "T1", "T2"], ["T0", "T1"], []]);
+    let found = json!([["T0", "T1"], ["T0", "T1", "T2"], ["T0", "T1"], ["T0", "T2"], []]);
     let said = ["No tumour matches.", "The search looks for tumours in which SBS13 is called."];
     check_with(&report, &annotations, steps, json!([found, said, 0]));
 }

@@ -38,7 +38,7 @@ fn assert_whole(sheets: &[String], name: &str) {
         "7.1 to 18.0 % 0.990 confident 714",
     ];
     let places = in_order.map(|words| text.find(words).unwrap_or_else(|| panic!("no {words}: {text}")));
-    assert!(places.is_sorted(), "{places:?}");
+    assert!(places.is_sorted() && sheets.iter().all(|sheet| sheet.contains(name)), "{places:?}");
     assert!(
         text.contains("for research, not diagnosis") && text.contains("The run converged") && !text.contains("Save")
     );
@@ -62,9 +62,13 @@ fn a_cohorts_tumour_prints_by_itself() {
     let Some(whole) = sheets(&mut browser, PAPERS[1]) else { return };
     assert!(whole[0].contains("Cohort"));
     // The test prints in the place of the dialogue.
-    browser.run(r##"window.print = () => {}; click("#sample-table tbody tr:nth-child(3)"); click("#print");"##);
+    browser.run(
+        r##"window.print = () => {}; click("#sample-table tbody tr:nth-child(3)"); 
+        const { left, top } = all("#print")[0].getBoundingClientRect();
+        document.elementFromPoint(left + 5, top + 5).click();"##,
+    );
     let own = sheets(&mut browser, PAPERS[1]).unwrap();
     assert_whole(&own, "T2");
-    assert!(!own.concat().contains("Cohort"));
+    assert!(whole[0].contains("T21 is odd") && ["Cohort", "T21"].iter().all(|words| !own.concat().contains(words)));
     assert_eq!(sheets(&mut browser, PAPERS[1]).unwrap().len(), whole.len());
 }

@@ -65,7 +65,7 @@ pub fn of_three_classes(tumours: usize) -> (Report, Annotations) {
     report.facts = ["Input", "Data", "Catalogue", "Catalogue", "Catalogue", "Model", "Sampling"]
         .map(|label| (label.into(), "a few words on it".into()))
         .into();
-    report.notices = vec!["the prior is held fixed".into()];
+    report.notices = vec!["the prior is held fixed".into(), "warning: T21 is odd".into()];
 
     let process = |name: &str, components: &[usize], verdict: &dyn Fn(usize) -> Verdict| {
         let share = Interval { value: 0.124_996, low: 0.1, high: 0.15 };

@@ -47,13 +47,13 @@ fn program(config: &Config) -> &str {
 fn sampling(text: &mut Paragraph, fit: &Fit) {
     let Summary { chains, sweeps, draws, thin, .. } = fit.summary;
     let (chains, seed, warmup) = (counted(chains as u64, "chain"), fit.seed, sweeps.saturating_sub(draws * thin));
-    let apart = if thin > 1 { format!(", {thin} sweeps apart,") } else { String::new() };
+    let apart = if thin > 1 { format!(", {thin} sweeps apart") } else { String::new() };
     let [sweeps, draws] = [counted(sweeps, "sweep"), counted(draws, "draw")];
     text.say(match fit.model.samples_are_independent() {
         true => format!("Each tumour's posterior was sampled by Markov chain Monte Carlo, in {chains} of up to {sweeps} (seed {seed})."),
         false => format!(
             "The posterior was sampled by Markov chain Monte Carlo, in {chains} of {sweeps} (seed {seed}). After {} of warm-up, \
-             {draws}{apart} of each were kept.",
+             each chain kept {draws}{apart}.",
             counted(warmup, "sweep")
         ),
     });
@@ -61,15 +61,24 @@ fn sampling(text: &mut Paragraph, fit: &Fit) {
 }
 
 fn verdict(text: &mut Paragraph, summary: &Summary) {
+    if let Some(searches) = summary.searches.as_ref().filter(|_| summary.settled && !summary.converged) {
+        let (measure, disputed) = (text.cite(&[VEHTARI]), 100.0 * searches.disputed);
+        return text.say(format!(
+            "The searches had settled, and fitted the counts about equally well, but did not converge to one mode: R-hat {measure} was \
+             above 1.05 for {disputed:.0} % of the shares above 5 %."
+        ));
+    }
     let measure = format!("rank-normalised split R-hat {}", text.cite(&[VEHTARI]));
     let deciding = summary.deciding.as_ref();
     let limit = deciding.map_or(String::new(), |own| format!(", against a limit of {}", own.limit));
     let rhat = deciding.map(|own| own.rhat).or(summary.max_rhat);
-    let name = deciding.map_or(&summary.worst_quantity, |own| &own.quantity);
-    let figure = rhat.map_or(format!("there were too few draws for the {measure}"), |rhat| match summary.converged {
-        true => format!("the largest {measure} was {rhat:.3}{limit}"),
-        false => format!("the {measure} of {name} was {rhat:.3}{limit}"),
-    });
+    let figure = match rhat {
+        // Tumours without mutations have nothing to disagree on.
+        None if summary.converged => return,
+        None => format!("there were too few draws for the {measure}"),
+        Some(rhat) if summary.converged => format!("the largest {measure} was {rhat:.3}{limit}"),
+        Some(rhat) => format!("the {measure} reached {rhat:.3}{limit}"),
+    };
     let remark = deciding.and_then(|own| own.remark()).map(|remark| format!(" {remark}")).unwrap_or_default();
     let cap = if summary.stop == Stop::Cap { " within the limit on sweeps" } else { "" };
     text.say(match (summary.converged, summary.settled) {
@@ -119,11 +128,12 @@ pub(crate) fn of_comparison(config: &Config, fit: &Fit, summary: &ComparisonSumm
             if summary.paired { ", each compared with itself" } else { "" }
         ),
     };
+    let clustering = if related.is_empty() { "" } else { " that allow for clustering by patient" };
     let rule = text.cite(&[BENJAMINI, GENOVESE]);
     text.say(format!(
         "The association of {by} with each component's share, presence and any burden was estimated with {PROGRAM}, {contrast}{held}, in \
          {}{related}. Each sample's scores, which are corrected for the prior's shrinkage, were regressed on {by} by least squares, with \
-         95 % confidence intervals that allow for clustering by patient. Differences in share are net of the dilution by other \
+         95 % confidence intervals{clustering}. Differences in share are net of the dilution by other \
          components. Effects were flagged at a false discovery rate of 5 % within each outcome, by the weighted Benjamini–Hochberg \
          procedure {rule}.",
         counted(summary.samples as u64, "sample")

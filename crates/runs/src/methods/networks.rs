@@ -43,9 +43,9 @@ pub(super) fn model(text: &mut Paragraph, config: &Config, fit: &Fit) {
     let Config { gamma0, e0, f0, .. } = config;
     text.say(format!("The top layer's prior had a total weight γ₀ = {gamma0}, and each {concentrations} a Gamma({e0}, {f0}) prior.{weights}"));
     text.say(match config.sampler {
-        Sampler::Gibbs => "Each sweep was the augmented Gibbs sampler's.",
-        Sampler::Collapsed => "Each sweep was a collapsed Gibbs sampler's.",
-        _ => "Each sweep was the augmented Gibbs sampler's, with further exact moves that speed its mixing.",
+        Sampler::Gibbs => "We used the augmented Gibbs sampler.",
+        Sampler::Collapsed => "We used a collapsed Gibbs sampler.",
+        _ => "We used the augmented Gibbs sampler, with further exact moves that speed its mixing.",
     });
 }
 

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use mbn_attribution::{pan_cancer, tissues};
+use mbn_formats::Scheme;
 use mbn_inference::Fit;
 use mbn_variants::Doublets;
 
@@ -17,12 +18,16 @@ fn file_name(path: &Path) -> String {
 
 pub(super) fn describe(text: &mut Paragraph, config: &Config, fit: &Fit) {
     let (summary, blocks) = (&fit.summary, fit.data.blocks());
-    let of_class = |block: &mbn_data::Block| {
-        format!("{} in {} channels", counted(block.train.total(), "mutation"), block.features.len())
-    };
-    let each = blocks
-        .iter()
-        .map(|block| if blocks.len() > 1 { format!("{} ({})", of_class(block), block.name) } else { of_class(block) });
+    let each = blocks.iter().map(|block| {
+        let nouns = [
+            (Scheme::Sbs96, "single-base substitution"),
+            (Scheme::Dbs78, "doublet"),
+            (Scheme::Id83, "indel"),
+            (Scheme::Cn48, "copy-number segment"),
+        ];
+        let noun = nouns.into_iter().find(|own| own.0.labels() == block.features).map_or("mutation", |own| own.1);
+        format!("{} in {} channels", counted(block.train.total(), noun), block.features.len())
+    });
     text.say(format!(
         "Mutational signatures were {} {} with {}, from {}.",
         if config.task == Task::Discover { "extracted de novo from" } else { "attributed in" },
@@ -133,7 +138,7 @@ fn discovery(text: &mut Paragraph, config: &Config, fit: &Fit) {
 fn prior(text: &mut Paragraph, config: &Config, fit: &Fit) {
     let named = |prior: &Option<std::path::PathBuf>| prior.clone().filter(|path| path.as_os_str() != NO_PRIOR);
     let Some(path) = named(&config.prior).or(named(&config.borrow)) else {
-        return text.say("No prior from other tumours was used, and the tumours informed each other.");
+        return text.say("No prior from other tumours was used.");
     };
     let origin = match path.as_os_str() == pan_cancer::NAME {
         true if config.is_adaptive() => {

@@ -2,9 +2,10 @@
 
 use std::collections::HashSet;
 use std::path::PathBuf;
+use std::sync::Once;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use mbn_graphics::Converter;
+use mbn_graphics::{Converter, Drawing};
 use mbn_store::{At, write_whole};
 use rayon::prelude::*;
 use serde::Deserialize;
@@ -102,6 +103,7 @@ pub(super) fn write(plotting: &Plotting, wanted: Vec<Wanted>, observer: &dyn Obs
     }
 
     let (converter, done) = ((formats != [FigureFormat::Svg]).then(Converter::new), AtomicU64::new(0));
+    let warning = Once::new();
     observer.begin("drawing", wanted.len() as u64);
     wanted.par_iter().zip(&files).with_max_len(1).try_for_each(|(figure, files)| {
         if observer.interrupted() {
@@ -110,6 +112,11 @@ pub(super) fn write(plotting: &Plotting, wanted: Vec<Wanted>, observer: &dyn Obs
         let svg = (figure.draw)();
         let drawing = converter.as_ref().map(|converter| converter.read(&svg)).transpose();
         let drawing = drawing.map_err(|cause| bad_input(format!("cannot draw {}: {cause}", figure.name)))?;
+        if let Some(letter) = drawing.as_ref().and_then(Drawing::missing_letter) {
+            let advice = "so it is a box in PDF and PNG. Install a font for that script, or use the SVG";
+            warning
+                .call_once(|| observer.notice(&format!("warning: no font here has the letter `{letter}`, {advice}")));
+        }
         for (format, path) in formats.iter().zip(files) {
             let content = match (format, &drawing) {
                 (FigureFormat::Pdf, Some(drawing)) => drawing.pdf().at("write", path)?,
