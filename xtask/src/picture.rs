@@ -22,7 +22,7 @@ fn report(mbn: &Mbn) -> Result<()> {
     let mut browser = Command::new("chromium");
     browser.args(["--headless", "--disable-gpu", "--disable-background-networking", "--hide-scrollbars"]);
     // Chromium does not start as root with its sandbox.
-    browser.args(is_root.then_some("--no-sandbox")).arg("--window-size=1240,1720");
+    browser.args(is_root.then_some("--no-sandbox")).arg("--window-size=1240,1560");
     output(browser.arg(format!("--screenshot={}", picture.display())).arg(page))?;
     println!("wrote {}", picture.display());
     Ok(())

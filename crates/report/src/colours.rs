@@ -36,19 +36,18 @@ const NUMBERED: [&str; 20] = [
 const FOR_SUBSTITUTIONS: usize = 80;
 const FOR_ANY: usize = 128;
 
-/// Each is the colour of a grid that lies furthest from all those above and before it, leaving out greys.
+/// Each is the colour of a grid that lies furthest from all those above and before it, leaving out greys and glaring ones.
 static FURTHER: LazyLock<Vec<String>> = LazyLock::new(|| {
     let levels = || (0..9).map(|step| 20 + 27 * step);
     let grid = levels().flat_map(|red| levels().flat_map(move |green| levels().map(move |blue| [red, green, blue])));
-    let is_coloured =
-        |own: &[i32; 3]| own.iter().any(|level| (level - own[0]).abs() > 50 || (level - own[1]).abs() > 50);
+    let chroma = |own: &[i32; 3]| own[0].max(own[1]).max(own[2]) - own[0].min(own[1]).min(own[2]);
     // The eye tells greens apart best.
     let distance = |a: [i32; 3], b: [i32; 3]| (0..3).map(|at| [2, 4, 3][at] * (a[at] - b[at]).pow(2)).sum::<i32>();
     let levels_of = |hex: &str| [1, 3, 5].map(|at| i32::from_str_radix(&hex[at..at + 2], 16).unwrap_or(0));
     let taken =
         Vec::from_iter(SUBSTITUTIONS.iter().map(|own| own.1).chain(NUMBERED).chain([OTHERS, "#ffffff"]).map(levels_of));
     let nearest = |own| taken.iter().map(|&other| distance(own, other)).min().unwrap_or(0);
-    let mut open = Vec::from_iter(grid.filter(is_coloured).map(|own| (nearest(own), own)));
+    let mut open = Vec::from_iter(grid.filter(|own| (50..140).contains(&chroma(own))).map(|own| (nearest(own), own)));
     let next = |_| {
         let (_, chosen @ [red, green, blue]) = open.iter().copied().max().unwrap_or_default();
         open.iter_mut().for_each(|(nearest, own)| *nearest = distance(*own, chosen).min(*nearest));

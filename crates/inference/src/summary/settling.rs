@@ -91,6 +91,7 @@ impl Summary {
         let of_layer = |&LayerSummary { layer, ref block, components, in_use, robust, robust_share }| {
             let name = format!("Layer {layer}{}", block.as_ref().map_or(String::new(), |block| format!(" in {block}")));
             let noun = if self.patients.is_some() && layer == 1 { "type" } else { "component" };
+            let sample = if self.patients.is_some() { "patient" } else { "sample" };
             let plural = if components == 1 { "" } else { "s" };
             let used = format!(
                 "{name}: {in_use} of {components} {noun}{plural} {} in use",
@@ -99,9 +100,14 @@ impl Summary {
             match (self.chains, robust) {
                 (1, _) => format!("{used}."),
                 (_, 0) => format!("{used}, and none is robust."),
-                (_, 1) => format!("{used}, and 1 is robust, with {:.0} % of an average sample.", 100.0 * robust_share),
+                (_, 1) => {
+                    format!("{used}, and 1 is robust, with {:.0} % of an average {sample}.", 100.0 * robust_share)
+                }
                 _ => {
-                    format!("{used}, and {robust} are robust, with {:.0} % of an average sample.", 100.0 * robust_share)
+                    format!(
+                        "{used}, and {robust} are robust, with {:.0} % of an average {sample}.",
+                        100.0 * robust_share
+                    )
                 }
             }
         };
