@@ -52,7 +52,9 @@ class Coding:
             levels = self.categories[name]
             weights = np.array([0.0, *(guess[f"{name}={level}"] for level in levels[1:])])
             weights[0] = max(0.0, 1 - weights.sum())
-        return [{"level": level, "probability": own / weights.sum()} for level, own in zip(levels, weights, strict=True)]
+        return [
+            {"level": level, "probability": own / weights.sum()} for level, own in zip(levels, weights, strict=True)
+        ]
 
 
 def main() -> None:

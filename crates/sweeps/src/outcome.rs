@@ -114,12 +114,18 @@ impl Outcome {
         self.chains()?.max_rhat
     }
 
-    /// Whether the chains converged, in a few words; none for a baseline.
+    /// Whether the chains converged or at least settled, in a few words; none for a baseline.
     pub fn convergence(&self) -> Option<String> {
         let chains = self.chains()?;
         if chains.settled && !chains.converged {
             return Some("settled".into());
         }
+        self.strict_convergence()
+    }
+
+    /// Whether the chains converged, with their R-hat. Settled predictions do not vouch for a figure of the parameters.
+    pub fn strict_convergence(&self) -> Option<String> {
+        let chains = self.chains()?;
         let rhat = chains.max_rhat.map_or("unknown".into(), |rhat| format!("{rhat:.2}"));
         Some(format!("{}converged, largest R-hat {rhat}", if chains.converged { "" } else { "NOT " }))
     }

@@ -26,7 +26,7 @@ struct Easel<'a> {
 impl Easel<'_> {
     /// The caption says whether each source converged.
     fn draw(&mut self, name: &str, svg: &str, caption: &str, sources: &[&Entry]) -> Result<()> {
-        let state = |entry: &&Entry| Some(format!(" {}: {}.", entry.job.name, entry.outcome.convergence()?));
+        let state = |entry: &&Entry| Some(format!(" {}: {}.", entry.job.name, entry.outcome.strict_convergence()?));
         let caption = caption.to_owned() + &sources.iter().filter_map(state).collect::<String>();
         let jobs = Vec::from_iter(sources.iter().map(|entry| entry.job));
         self.drawn.push(self.outputs.figure(&format!("figures/{name}.svg"), svg, &caption, &jobs)?);
