@@ -88,7 +88,8 @@ impl<'a> Activities<'a> {
     pub fn caption(&self, measure: Measure) -> String {
         let ([_, sample, component, _], noun) = (self.cohort.report.kind.words(), self.cohort.noun(self.block));
         let left_out = self.cohort.report.samples.len() - self.samples().count();
-        let is_cut = measure == Measure::Counts && self.samples().any(|own| own.total > self.ceiling());
+        let ceiling = (measure == Measure::Counts).then(|| self.ceiling());
+        let is_cut = ceiling.is_some_and(|ceiling| self.samples().any(|own| own.total > ceiling));
         let has_unsure =
             self.stacked.iter().any(|&at| self.cohort.card(at).is_some_and(|card| card.robust == Some(false)));
         let sentences = [
